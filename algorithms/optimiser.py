@@ -1,0 +1,80 @@
+"""The seam between an island and the algorithm that it runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from swarm.base.arrays import Mask, Matrix, Vector
+from swarm.base.checked import Checked
+from swarm.problems.solutions import Solutions
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """All that an optimiser knows about its task. Where `low == high` a variable is fixed."""
+
+    low: Vector
+    high: Vector
+    objectives: int
+    population: int
+    start: Matrix
+    """Points, at most `population` and often none, with which the first `ask` must begin."""
+    index: int = 0
+    peers: int = 1
+    """This island is number `index` of the `peers` islands that share its configuration."""
+
+    @property
+    def variables(self) -> int:
+        return len(self.low)
+
+    def first_points(self, rng: np.random.Generator) -> Matrix:
+        """A population spread uniformly over the box, beginning with `start`."""
+        x = rng.uniform(self.low, self.high, (self.population, self.variables))
+        x[: len(self.start)] = self.start
+        return x
+
+
+class Optimiser(Protocol):
+    """One island's search. It never evaluates, stops, logs or communicates.
+
+    In each iteration an island calls `absorb` if migrants came (even before the first `ask`),
+    then `ask` and `tell` in turn until `population` points are evaluated, then `news`.
+    """
+
+    state: Any
+    """A dataclass with everything that changes, the random stream included.
+
+    Its fields hold arrays, numbers, text, None, `Solutions`, generators, lists of those, or
+    further such dataclasses. Putting it into a newly built optimiser continues the search exactly.
+    """
+
+    def ask(self, progress: float) -> Matrix:
+        """New points within the bounds; `progress` rises from 0 to 1 over the run's horizon."""
+
+    def tell(self, solutions: Solutions) -> None:
+        """Learn the values of all the points of the last `ask`, in their order."""
+
+    def news(self) -> Solutions | None:
+        """What its own search has gained since the last call, or None. Never a migrant."""
+
+    def best(self) -> Solutions:
+        """The best evaluated point so far, or the current front; empty while it has none."""
+
+    def absorb(self, migrants: Solutions) -> Mask:
+        """Take in other islands' solutions, and say which of them were kept."""
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """An entry in the registry."""
+
+    name: str
+    description: str
+    source: str
+    objectives: Literal["one", "several", "any"]
+    options: type[Checked]
+    build: Callable[[Context, Any, np.random.Generator], Optimiser]
+    population: int = 32
+    least_population: int = 1

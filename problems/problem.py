@@ -1,0 +1,101 @@
+"""A problem: a box to search, and a model that gives each point its values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from threading import Event
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarm.base.arrays import Matrix, Vector
+from swarm.base.errors import InputError
+from swarm.base.kernel import kernel
+from swarm.problems.solutions import Solutions
+
+
+class Model(Protocol):
+    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+        """New arrays of objective values, and of constraint values (feasible at or below 0).
+
+        A slow model stops once `halt` is set, and returns the rows that it has finished.
+        """
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A model made of quick functions from (n, variables) to (n, objectives or constraints)."""
+
+    objectives: Callable[[Matrix], Matrix]
+    constraints: Callable[[Matrix], Matrix] | None = None
+
+    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+        return self.objectives(x), self.constraints(x) if self.constraints else None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What to optimise. `optimum` and `front` are in the problem's own directions."""
+
+    name: str
+    low: Vector = field(repr=False)
+    high: Vector = field(repr=False)
+    model: Model = field(repr=False)
+    objectives: int = 1
+    constraints: int = 0
+    maximize: bool | tuple[bool, ...] = False
+    optimum: float | None = None
+    front: Callable[[], Matrix] | None = field(default=None, repr=False)
+    description: str = ""
+    source: str = ""
+
+    @property
+    def variables(self) -> int:
+        return len(self.low)
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return list(zip(self.low.tolist(), self.high.tolist(), strict=True))
+
+    @cached_property
+    def signs(self) -> Vector:
+        """-1 for each maximised objective, 1 for the others."""
+        return np.where(np.broadcast_to(self.maximize, self.objectives), -1.0, 1.0)
+
+    def evaluate(self, x: ArrayLike) -> Solutions:
+        """The values of the points `x` (n, variables), in the problem's own directions."""
+        points = np.array(x, dtype=np.float64, order="C", ndmin=2)
+        if points.ndim != 2 or points.shape[1] != self.variables:
+            raise InputError(
+                f"{self.name} takes points of shape (n, {self.variables}); got {points.shape}"
+            )
+        f, g = self.model(points, Event())
+        return Solutions(points, f, _violation(g, len(f)))
+
+    def search(self, x: Matrix, halt: Event) -> tuple[Solutions, int]:
+        """The points as optimisers see them (see `Solutions`), and how many were unusable."""
+        f, g = self.model(x, halt)
+        violation = _violation(g, len(f))
+        unusable = _minimise(f, violation, self.signs)
+        return Solutions(x if len(f) == len(x) else x[: len(f)], f, violation), unusable
+
+
+def _violation(g: Matrix | None, rows: int) -> Vector:
+    return np.zeros(rows) if g is None else np.maximum(g, 0.0).sum(axis=1)
+
+
+@kernel
+def _minimise(f: Matrix, violation: Vector, signs: Vector) -> int:
+    unusable = 0
+    for i in range(f.shape[0]):
+        usable = np.isfinite(violation[i])
+        for j in range(f.shape[1]):
+            f[i, j] *= signs[j]
+            usable &= np.isfinite(f[i, j])
+        if not usable:
+            unusable += 1
+            violation[i] = np.inf
+            for j in range(f.shape[1]):
+                f[i, j] = np.inf
+    return unusable

@@ -1,0 +1,50 @@
+"""Evaluated points, as whole arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
+
+
+@dataclass(slots=True, eq=False)
+class Solutions:
+    """Points `x` (n, variables), their values `f` (n, objectives) and their `violation` (n).
+
+    A violation of 0 means feasible. Within a run every objective is minimised, and a point that
+    could not be evaluated has +inf for its violation and all its values; NaN never appears.
+    Arrays that have been handed over are shared, so neither side writes to them afterwards.
+    """
+
+    x: Matrix
+    f: Matrix
+    violation: Vector
+
+    def __len__(self) -> int:
+        return len(self.violation)
+
+    def __getitem__(self, rows: Indices | Mask | slice) -> "Solutions":
+        return Solutions(self.x[rows], self.f[rows], self.violation[rows])
+
+    def copy(self) -> "Solutions":
+        return Solutions(self.x.copy(), self.f.copy(), self.violation.copy())
+
+    @staticmethod
+    def empty(variables: int, objectives: int) -> "Solutions":
+        return Solutions.unevaluated(np.empty((0, variables)), objectives)
+
+    @staticmethod
+    def unevaluated(x: Matrix, objectives: int) -> "Solutions":
+        """The points `x`, marked as worse than any evaluated point."""
+        return Solutions(x, np.full((len(x), objectives), np.inf), np.full(len(x), np.inf))
+
+    @staticmethod
+    def join(parts: Sequence["Solutions"]) -> "Solutions":
+        if len(parts) == 1:
+            return parts[0]
+        return Solutions(
+            np.concatenate([part.x for part in parts]),
+            np.concatenate([part.f for part in parts]),
+            np.concatenate([part.violation for part in parts]),
+        )

@@ -1,0 +1,1 @@
+"""What every layer builds on: array types, errors, kernels and random streams."""

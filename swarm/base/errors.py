@@ -1,0 +1,34 @@
+"""The errors that users meet."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The request cannot work as given. The message is one line: the cause and the way out."""
+
+
+class RunError(RuntimeError):
+    """The run could not be finished."""
+
+
+class ObjectiveError(RunError):
+    """The user's function failed at `point`; `details` holds its own traceback or output."""
+
+    def __init__(self, reason: str, point: list[float], details: str = "") -> None:
+        super().__init__(reason, point, details)
+        self.reason, self.point, self.details = reason, point, details
+
+    def __str__(self) -> str:
+        return f"{self.reason}\nat x = {self.point}\n{self.details}".rstrip()
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    names = list(known)
+    if nearest := get_close_matches(str(name).lower(), names, n=1, cutoff=0.5):
+        return InputError(f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?")
+    if not names:
+        return InputError(f"unknown {kind} {name!r}; there are none")
+    more = ", ..." if len(names) > 20 else ""
+    return InputError(f"unknown {kind} {name!r}; choose from {', '.join(names[:20])}{more}")

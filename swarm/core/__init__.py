@@ -1,0 +1,1 @@
+"""The run itself, with no clock, socket, file or Ray."""

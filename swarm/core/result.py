@@ -1,0 +1,144 @@
+"""What a run gives back, while it runs and when it ends."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from swarm.base.arrays import Indices, Matrix, Vector
+from swarm.core.settings import Settings
+from swarm.problems.problem import Problem
+
+Ending = Literal["iterations", "evaluations", "seconds", "target", "callback", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Edge:
+    """The ledger of one direction between two islands: messages = delivered + undelivered."""
+
+    source: int
+    target: int
+    messages: int
+    delivered: int
+    undelivered: int
+    lost: int
+    """Of the undelivered: those that neither end can account for, because an actor died."""
+    solutions: int
+    accepted: int
+    ignored: int
+    bytes: int
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """The ledger's totals. Frames and wire bytes are what carried migrants across sockets."""
+
+    messages: int
+    delivered: int
+    undelivered: int
+    lost: int
+    solutions: int
+    accepted: int
+    ignored: int
+    bytes: int
+    frames: int
+    wire_bytes: int
+    rejected_frames: int
+    edges: tuple[Edge, ...] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The run's course, in at most 1,024 rows; a long run has several iterations to a row.
+
+    `iteration` is a row's last iteration; `nfev` and `best` are as they stood then. `best` is NaN
+    for several objectives and while nothing is feasible. The others are sums over the row.
+    """
+
+    iteration: Indices
+    nfev: Indices
+    best: Vector
+    senders: Indices
+    messages: Indices
+    bytes: Indices
+    accepted: Indices
+    ignored: Indices
+
+
+@dataclass(frozen=True)
+class IslandRecord:
+    id: int
+    algorithm: str
+    node: str
+    pid: int
+    iterations: int
+    nfev: int
+    restarts: int
+
+
+@dataclass(frozen=True)
+class Seconds:
+    startup: float
+    search: float
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """A run so far. `x` and `fun` are shaped as in `Result`, and None until a point has a value."""
+
+    iteration: int
+    nfev: int
+    messages: int
+    bytes: int
+    seconds: float
+    fraction: float
+    """The share of the budget that is spent."""
+    x: Vector | Matrix | None
+    fun: float | Matrix | None
+    feasible: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The outcome of a run, in the problem's own directions.
+
+    For one objective `x` is (variables,) and `fun` a float. For several they are the
+    nondominated set, (k, variables) and (k, objectives), sorted by the first objective.
+    """
+
+    x: Vector | Matrix
+    fun: Any
+    success: bool
+    message: str
+    violation: float
+    nfev: int
+    skipped: int
+    """Evaluations that gave no finite value."""
+    iterations: int
+    ending: Ending
+    seed: int
+    lag: int
+    """The furthest that an island was seen ahead of the slowest, in iterations."""
+    seconds: Seconds
+    traffic: Traffic
+    indicators: dict[str, float]
+    """The front's quality, where the problem has a reference front."""
+    notes: tuple[str, ...]
+    """Advice and warnings for the person who started the run."""
+    islands: tuple[IslandRecord, ...] = field(repr=False)
+    history: History = field(repr=False)
+    settings: Settings = field(repr=False)
+    """The settings with every default filled in."""
+    problem: Problem = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        plain = ("nfev", "skipped", "iterations", "success", "message", "ending", "violation")
+        traffic = asdict(self.traffic)
+        return {
+            "x": self.x.tolist(),
+            "fun": self.fun if isinstance(self.fun, float) else self.fun.tolist(),
+            **{name: getattr(self, name) for name in (*plain, "seed", "lag", "indicators")},
+            "notes": list(self.notes),
+            "seconds": asdict(self.seconds),
+            "islands": [asdict(island) for island in self.islands],
+            "traffic": traffic | {"edges": list(traffic["edges"])},
+        }

@@ -1,0 +1,62 @@
+"""How to run: one name for each setting, in Python, on the command line and in files."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from swarm.base.checked import Checked
+
+MOST_ISLANDS = 10_000
+MOST_POPULATION = 1_000_000
+
+Count = Annotated[int, Field(ge=1, le=10**15)]
+Edges = list[tuple[int, int]]
+
+
+class Settings(Checked):
+    """Everything about a run except its problem."""
+
+    algorithm: str | None = Field(None, description="What each island runs.")
+    options: dict[str, Any] = Field({}, description="The algorithm's own options.")
+    islands: int | None = Field(None, ge=1, le=MOST_ISLANDS, description="Number of islands.")
+    population: int | None = Field(
+        None, ge=1, le=MOST_POPULATION, description="Population of each island."
+    )
+    x0: list[list[float]] | None = Field(None, description="Points to start from.")
+
+    topology: str | Edges = Field("ring", description="Who sends to whom.")
+    fanout: Count | None = Field(None, description="Receivers of each gossip message.")
+    send_every: Count | None = Field(
+        None, description="Send the best every so many iterations, instead of on improvement."
+    )
+
+    iterations: Count | None = Field(None, description="Iterations of each island.")
+    evaluations: Count | None = Field(None, description="Evaluations over all islands.")
+    seconds: float | None = Field(None, gt=0, le=1e9, description="Time for the search.")
+    target: float | None = Field(None, description="Stop at this objective value.")
+    tolerance: float | None = Field(
+        None, ge=0, description="Stop this close to the problem's known optimum."
+    )
+    horizon: Count | None = Field(
+        None, description="Iterations over which schedules, such as the falling inertia, run."
+    )
+
+    seed: int | None = Field(None, ge=0, lt=2**63, description="Source of all randomness.")
+    engine: Literal["ray", "inline"] = Field("ray", description="Where the islands run.")
+    actors: Count | Literal["auto"] | None = Field(
+        None, description="Ray actors that the islands share; auto is one for each CPU."
+    )
+    max_lag: Annotated[int, Field(ge=0, le=10**15)] | Literal["auto", "none"] = Field(
+        "auto", description="Iterations that an island may run ahead of the slowest."
+    )
+    address: str | None = Field(None, description="Address of a Ray cluster to join.")
+
+    @field_validator("max_lag", mode="before")
+    @classmethod
+    def _none_frees_the_islands(cls, value: object) -> object:
+        return "none" if value is None else value
+
+    @field_validator("options", mode="before")
+    @classmethod
+    def _none_is_no_options(cls, value: object) -> object:
+        return {} if value is None else value

@@ -1,0 +1,1 @@
+"""Islands on Ray actors, with ZeroMQ queues between them."""
