@@ -1,0 +1,55 @@
+"""State as msgpack: arrays and numbers only, so reading it can never run code."""
+
+import json
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import msgpack
+import numpy as np
+
+from swarm.problems.solutions import Solutions
+
+_ARRAY, _SOLUTIONS, _GENERATOR = 1, 2, 3
+
+
+def pack(value: object) -> bytes:
+    return msgpack.packb(value, default=_encode)
+
+
+def unpack(data: bytes, like: Any = None) -> Any:
+    """Undo `pack`. Dataclasses come back as dictionaries, or as those in the template `like`."""
+    return revive(msgpack.unpackb(data, ext_hook=_decode, strict_map_key=False), like)
+
+
+def revive(value: Any, like: Any) -> Any:
+    if not is_dataclass(like) or isinstance(like, Solutions | type):
+        return value
+    names = [field.name for field in fields(like)]
+    return replace(like, **{name: revive(value[name], getattr(like, name)) for name in names})
+
+
+def _encode(value: Any) -> object:
+    if isinstance(value, np.ndarray):
+        return msgpack.ExtType(_ARRAY, pack([value.dtype.str, value.shape, value.tobytes()]))
+    if isinstance(value, Solutions):
+        return msgpack.ExtType(_SOLUTIONS, pack([value.x, value.f, value.violation]))
+    if isinstance(value, np.random.Generator):  # As JSON, for its 128-bit integers.
+        return msgpack.ExtType(_GENERATOR, json.dumps(value.bit_generator.state).encode())
+    if isinstance(value, np.generic):
+        return value.item()
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
+    raise TypeError(f"cannot pack a {type(value).__name__}")
+
+
+def _decode(code: int, data: bytes) -> object:
+    if code == _ARRAY:
+        dtype, shape, raw = unpack(data)
+        return np.frombuffer(raw, dtype).reshape(shape).copy()
+    if code == _SOLUTIONS:
+        return Solutions(*unpack(data))
+    if code == _GENERATOR:
+        bits = np.random.PCG64(0)
+        bits.state = json.loads(data)
+        return np.random.Generator(bits)
+    raise ValueError(f"unknown msgpack extension {code}")
