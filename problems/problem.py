@@ -75,7 +75,10 @@ class Problem:
 
     def search(self, x: Matrix, halt: Event) -> tuple[Solutions, int]:
         """The points as optimisers see them (see `Solutions`), and how many were unusable."""
-        f, g = self.model(x, halt)
+        return self.minimised(x, *self.model(x, halt))
+
+    def minimised(self, x: Matrix, f: Matrix, g: Matrix | None) -> tuple[Solutions, int]:
+        """As `search`, from the model's values, which it takes over."""
         violation = _violation(g, len(f))
         unusable = _minimise(f, violation, self.signs)
         return Solutions(x if len(f) == len(x) else x[: len(f)], f, violation), unusable

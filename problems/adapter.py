@@ -1,0 +1,156 @@
+"""Users' Python functions as models."""
+
+import inspect
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from swarm.base.arrays import Matrix, Vector
+from swarm.base.errors import ObjectiveError
+
+Function = Callable[..., Any]
+
+
+class ShapeError(ObjectiveError):
+    """The function returned something other than the numbers expected."""
+
+
+@dataclass(frozen=True)
+class Functions:
+    """An objective with its constraints. Each is handed its own copy of the points."""
+
+    objective: Function
+    constraints: tuple[tuple[Function, tuple[Any, ...]], ...]
+    """Each with the extra arguments that it takes."""
+    args: tuple[Any, ...]
+    vectorized: bool
+    objectives: int | None
+    """None until a first call has shown it."""
+
+    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+        f: list[Any] = []
+        g: list[float] = []
+        try:
+            if not self.vectorized:
+                self._point_by_point(x, halt, f, g)
+            elif not halt.is_set():
+                return self._all_at_once(x)
+        except KeyboardInterrupt:
+            halt.set()
+        except ObjectiveError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise _failure(error, x[len(f)], len(x) if self.vectorized else 1) from error
+        values = np.array(f, dtype=np.float64).reshape(len(f), -1 if f else self.objectives or 1)
+        return values, np.array(g[: len(f)]).reshape(-1, 1) if self.constraints else None
+
+    def _point_by_point(self, x: Matrix, halt: Event, f: list[Any], g: list[float]) -> None:
+        objective, args, halted = self.objective, self.args, halt.is_set
+        plain = float if self.objectives == 1 else ()
+        constrained = bool(self.constraints)
+        for point in x.copy():
+            if halted():
+                break
+            value = objective(point, *args) if args else objective(point)
+            if not isinstance(value, plain):
+                value = self._values(value, x[len(f)])
+            if constrained:
+                g.append(self._violation(x[len(f)]))
+            f.append(value)
+
+    def _values(self, value: object, point: Vector) -> Any:
+        numbers = _numbers(value, "the objective", point)
+        if np.squeeze(numbers).ndim > 1 or numbers.size == 0:
+            raise ShapeError(
+                f"the objective must return a number or a flat sequence; got shape {numbers.shape}",
+                point.tolist(),
+            )
+        if self.objectives not in (None, numbers.size):
+            if numbers.size == 1 and not np.isfinite(numbers).all():
+                return np.full(self.objectives or 1, np.nan)
+            raise ShapeError(
+                f"the objective must return {self.objectives} value(s); got {numbers.size}",
+                point.tolist(),
+            )
+        return numbers.item() if numbers.size == 1 else numbers.ravel()
+
+    def _violation(self, point: Vector) -> float:
+        total = 0.0
+        for constraint, args in self.constraints:
+            value = constraint(point.copy(), *args)
+            if not isinstance(value, float):
+                value = np.maximum(_limits(value, point), 0.0).sum()
+            total += 0.0 if value <= 0 else value  # NaN carries through.
+        return total
+
+    def _all_at_once(self, x: Matrix) -> tuple[Matrix, Matrix | None]:
+        values = _numbers(self.objective(x.copy(), *self.args), "the objective", x[0])
+        f = _columns(values, x, "objective", self.objectives)
+        g = [
+            _columns(_limits(constraint(x.copy(), *args), x[0]), x, "constraint", None)
+            for constraint, args in self.constraints
+        ]
+        return f, np.hstack(g) if g else None
+
+
+def needs_args(constraint: Function) -> bool:
+    """Whether a constraint takes the objective's extra arguments, as it cannot do without."""
+    try:
+        inspect.signature(constraint).bind(None)
+    except TypeError:
+        return True
+    except ValueError:  # Some built-in functions have no signature.
+        pass
+    return False
+
+
+def _users_traceback(error: BaseException) -> str:
+    """The traceback without our frames above the user's."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_code.co_filename == __file__:
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))
+
+
+def _failure(error: BaseException, point: Vector, batch: int) -> ObjectiveError:
+    where = f" (on a batch of {batch} points; the first is shown)" if batch > 1 else ""
+    reason = f"the function raised {type(error).__name__}: {error}{where}"
+    return ObjectiveError(reason, point.tolist(), _users_traceback(error))
+
+
+def _numbers(value: object, what: str, point: Vector) -> Matrix:
+    try:
+        numbers = np.asarray(value)
+        if numbers.dtype.kind in "fiub":
+            return np.array(numbers, dtype=np.float64, order="C")
+        if numbers.dtype.kind == "O":  # Such as fractions; None fails here.
+            return np.array([float(each) for each in numbers.flat]).reshape(numbers.shape)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    shown = " ".join(repr(value).split())[:60]
+    raise ShapeError(f"{what} must return real numbers; got {shown}", point.tolist())
+
+
+def _limits(value: object, point: Vector) -> Matrix:
+    numbers = _numbers(value, "a constraint", point)
+    if np.asarray(value).dtype.kind == "b":
+        raise ShapeError(
+            "a constraint must return a number that is at most 0 where it holds; got True or False",
+            point.tolist(),
+        )
+    return numbers
+
+
+def _columns(values: Matrix, x: Matrix, what: str, count: int | None) -> Matrix:
+    table = values[:, None] if values.ndim == 1 else values
+    if table.ndim != 2 or len(table) != len(x) or count not in (None, table.shape[1]):
+        raise ShapeError(
+            f"a vectorized {what} must return one row for each point, shape "
+            f"({len(x)}, {count or 'k'}); got {values.shape}",
+            x[0].tolist(),
+        )
+    return table

@@ -1,0 +1,197 @@
+"""From what a user passes as the problem to a `Problem`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from operator import index
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from swarm import problems
+from swarm.base.arrays import Matrix, Vector
+from swarm.base.errors import InputError
+from swarm.problems.adapter import Function, Functions, ShapeError, needs_args
+from swarm.problems.loading import Loader, names_a_file
+from swarm.problems.problem import Problem
+from swarm.problems.solutions import Solutions
+
+MOST_VARIABLES = 1_000_000
+MOST_OBJECTIVES = 20
+
+
+@dataclass(frozen=True)
+class Request:
+    """The problem as the user gave it; see `swarm.minimize` for the fields."""
+
+    problem: Function | Problem | str
+    bounds: Any = None
+    variables: int | None = None
+    objectives: int | None = None
+    vectorized: bool = False
+    args: Any = ()
+    constraints: Any = ()
+    maximize: Any = None
+
+    def __post_init__(self) -> None:
+        _check_count("variables", self.variables, MOST_VARIABLES)
+        _check_count("objectives", self.objectives, MOST_OBJECTIVES)
+
+    def record(self) -> dict[str, Any]:
+        """What can be written down: enough to ask again if the functions were given by name."""
+        return {
+            "problem": self.problem if isinstance(self.problem, str) else None,
+            "bounds": None if self.bounds is None else _pairs(self.bounds).tolist(),
+            "variables": self.variables and int(self.variables),
+            "objectives": self.objectives and int(self.objectives),
+            "vectorized": bool(self.vectorized),
+            "constraints": [c if isinstance(c, str) else None for c in _listed(self.constraints)],
+            "maximize": np.asarray(self.maximize).tolist(),
+        }
+
+
+def declare(request: Request) -> Problem:
+    """The problem, as far as it is known without calling the user's function."""
+    loader, given = Loader(), request.problem
+    if isinstance(given, str) and not names_a_file(given):
+        variables = request.variables
+        if variables is None and request.bounds is not None and len(_pairs(request.bounds)) > 1:
+            variables = len(_pairs(request.bounds))
+        given = problems.get(given, variables=variables, objectives=request.objectives)
+    if isinstance(given, Problem):
+        return _amended(given, request, loader)
+    objective = loader.function(given) if isinstance(given, str) else given
+    if not callable(objective):
+        raise InputError(
+            f"the problem must be a function, a Problem or a name; got {type(given).__name__}"
+        )
+    name = given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
+    if request.bounds is None:
+        raise InputError(f"{name} needs bounds: a (low, high) pair for each variable")
+    low, high = _box(request.bounds, request.variables)
+    args = tuple(request.args) if isinstance(request.args, tuple | list) else (request.args,)
+    constraints = _constraints(request, loader, args)
+    model = Functions(objective, constraints, args, bool(request.vectorized), request.objectives)
+    return Problem(name, low, high, model, request.objectives or 1, len(constraints))
+
+
+def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Solutions]:
+    """Call a user's function on `x`, to learn and check its shape. The values are not wasted."""
+    model, halt = problem.model, Event()
+    if not isinstance(model, Functions):
+        return _directed(problem, request), Solutions.empty(problem.variables, problem.objectives)
+    x = x if model.vectorized else x[:1]
+    try:
+        f, g = model(x, halt)
+    except ShapeError as error:
+        raise InputError(error.reason) from None
+    if halt.is_set():
+        raise KeyboardInterrupt
+    objectives = f.shape[1]
+    if objectives > MOST_OBJECTIVES:
+        raise InputError(
+            f"{problem.name} returned {objectives} values, and objectives are limited to "
+            f"{MOST_OBJECTIVES} (is a sum missing?)"
+        )
+    problem = replace(problem, model=replace(model, objectives=objectives), objectives=objectives)
+    problem = _directed(problem, request)
+    return problem, problem.minimised(x, f, g)[0]
+
+
+def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:
+    """A ready-made problem in another box, or with further constraints."""
+    for name in ("variables", "objectives"):
+        if getattr(request, name) not in (None, getattr(problem, name)):
+            raise InputError(
+                f"{problem.name} has {getattr(problem, name)} {name}; got {getattr(request, name)}"
+            )
+    if not isinstance(request.args, tuple | list) or request.args:
+        raise InputError(f"{problem.name} takes no args")
+    if request.bounds is not None:
+        low, high = _box(request.bounds, problem.variables)
+        if not (np.array_equal(low, problem.low) and np.array_equal(high, problem.high)):
+            problem = replace(problem, low=low, high=high, optimum=None, front=None)
+    if constraints := _constraints(request, loader, ()):
+        base, rows = problem, slice(None) if request.vectorized else 0
+        count = base.constraints + len(constraints)
+        if base.constraints:
+            constraints += ((lambda x: base.evaluate(x).violation[rows], ()),)
+        model = Functions(
+            lambda x: base.evaluate(x).f[rows], constraints, (), request.vectorized, base.objectives
+        )
+        problem = replace(base, model=model, constraints=count, optimum=None, front=None)
+    return problem
+
+
+def _directed(problem: Problem, request: Request) -> Problem:
+    if request.maximize is None:
+        return problem
+    flags = np.asarray(request.maximize)
+    if flags.dtype.kind != "b" or flags.shape not in ((), (1,), (problem.objectives,)):
+        raise InputError(
+            f"maximize takes True or False, once or for each of the {problem.objectives} "
+            f"objective(s); got {request.maximize!r}"
+        )
+    turned = replace(problem, maximize=tuple(np.broadcast_to(flags, problem.objectives).tolist()))
+    if np.array_equal(turned.signs, problem.signs):
+        return problem
+    return replace(turned, optimum=None, front=None)
+
+
+def _constraints(
+    request: Request, loader: Loader, args: tuple[Any, ...]
+) -> tuple[tuple[Function, tuple[Any, ...]], ...]:
+    functions = [
+        loader.function(each) if isinstance(each, str) else each
+        for each in _listed(request.constraints)
+    ]
+    for function in functions:
+        if not callable(function):
+            raise InputError(
+                "a constraint must be a function g with g(x) <= 0 where it holds; "
+                f"got a {type(function).__name__}"
+            )
+    return tuple((function, args if needs_args(function) else ()) for function in functions)
+
+
+def _listed(constraints: Any) -> list[Any]:
+    several = isinstance(constraints, Iterable) and not isinstance(constraints, str | Mapping)
+    return list(constraints) if several else [] if constraints is None else [constraints]
+
+
+def _check_count(name: str, value: Any, most: int) -> None:
+    try:
+        fits = value is None or 1 <= index(value) <= most
+    except TypeError:
+        fits = False
+    if not fits:
+        raise InputError(f"{name} must be a whole number from 1 to {most:,}; got {value!r}")
+
+
+def _pairs(bounds: Any) -> Matrix:
+    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    try:
+        pairs = np.array(bounds, dtype=np.float64, ndmin=2)
+        if pairs.ndim == 2 and pairs.shape[1] == 2 and len(pairs):
+            return pairs
+    except (TypeError, ValueError):
+        pass
+    shown = " ".join(repr(bounds).split())[:60]
+    raise InputError(f"bounds must be (low, high) pairs, one for each variable; got {shown}")
+
+
+def _box(bounds: Any, variables: int | None) -> tuple[Vector, Vector]:
+    pairs = _pairs(bounds)
+    _check_count("variables", len(pairs), MOST_VARIABLES)
+    for i, (low, high) in enumerate(pairs.tolist()):
+        if not np.isfinite(high - low):
+            raise InputError(f"the bounds of x[{i}] must be finite; got {low:g}:{high:g}")
+        if low > high:
+            raise InputError(
+                f"the bounds of x[{i}] are reversed: {low:g}:{high:g} (try {high:g}:{low:g})"
+            )
+    if variables and len(pairs) not in (1, variables):
+        raise InputError(f"{variables} variables need 1 or {variables} bounds; got {len(pairs)}")
+    pairs = np.broadcast_to(pairs, (variables or len(pairs), 2))
+    return pairs[:, 0].copy(), pairs[:, 1].copy()

@@ -1,0 +1,157 @@
+"""`minimize`: settings in, result out."""
+
+import os
+import secrets
+from collections.abc import Sequence
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarm import topologies
+from swarm.base.arrays import Matrix
+from swarm.base.errors import InputError, unknown
+from swarm.base.streams import stream
+from swarm.core import planning
+from swarm.core.coordinator import Coordinator
+from swarm.core.outcome import result_of
+from swarm.core.result import Result
+from swarm.core.settings import Settings
+from swarm.engines import inline
+from swarm.engines.rehearsal import CompileNotice
+from swarm.engines.supervisor import Callback, Supervisor, Watch
+from swarm.problems.adapter import Function
+from swarm.problems.own import Request, declare, try_out
+from swarm.problems.problem import Problem
+from swarm.records.folder import RunFolder
+
+
+def minimize(
+    problem: Function | Problem | str,
+    bounds: ArrayLike | None = None,
+    *,
+    variables: int | None = None,
+    objectives: int | None = None,
+    vectorized: bool = False,
+    args: Sequence[Any] = (),
+    constraints: Function | str | Sequence[Function | str] = (),
+    maximize: bool | Sequence[bool] | None = None,
+    callback: Callback | None = None,
+    watch: Watch | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **settings: Any,
+) -> Result:
+    """Search for the best point of a function, or for the front of one with several objectives.
+
+    Args:
+        problem: `f(x)` giving a number or a sequence, a `Problem`, a name from the catalogue,
+            or "path/to/file.py:function".
+        bounds: A (low, high) pair for each variable, or one pair for all `variables`.
+        variables: The number of variables, where `bounds` or the catalogue leave it open.
+        objectives: The number of objectives, where the catalogue leaves it open.
+        vectorized: The function and its constraints take (n, variables) and give n rows.
+        args: Further arguments for the function, and for constraints that need them.
+        constraints: Functions with `g(x) <= 0` where they hold; each may give several values.
+        maximize: True to maximise; one flag for all objectives, or one for each.
+        callback: Gets a `Progress` when the slowest island advances, and stops the run with True.
+        watch: For displays: gets the name of a phase or, a few times a second, a `Progress`.
+        out: A new folder in which to keep the run.
+        **settings: `algorithm`, `options`, `islands`, `population`, `x0`, `topology`, `fanout`,
+            `send_every`, `iterations`, `evaluations`, `seconds`, `target`, `tolerance`,
+            `horizon`, `seed`, `engine`, `actors`, `max_lag` and `address`.
+
+    Raises:
+        InputError: The request cannot work; nothing was started.
+        ObjectiveError: The function failed; the error holds its traceback and the point.
+        RunError: The run could not be finished for another reason.
+    """
+    since = perf_counter()
+    chosen = _read_settings(settings)
+    for name, function in (("callback", callback), ("watch", watch)):
+        if function is not None and not callable(function):
+            raise InputError(f"{name} must be a function; got {function!r}")
+    request = Request(
+        problem, bounds, variables, objectives, vectorized, args, constraints, maximize
+    )
+    planning.check_names(chosen)
+    folder = None if out is None else RunFolder.create(out)
+    try:
+        with CompileNotice(watch or (lambda _: None)):
+            result = _run(request, chosen, folder, callback, watch, since)
+    except BaseException:
+        if folder:
+            folder.discard()
+        raise
+    if folder:
+        folder.finish(result)
+    return result
+
+
+def _run(
+    request: Request,
+    settings: Settings,
+    folder: RunFolder | None,
+    callback: Callback | None,
+    watch: Watch | None,
+    since: float,
+) -> Result:
+    problem = declare(request)
+    problem, trial = try_out(problem, request, _trial_points(settings, problem))
+    settings = planning.fill_defaults(settings, problem)
+    coordinator = Coordinator(planning.make_plan(settings, problem, trial))
+    supervisor = Supervisor(coordinator, callback, watch, since)
+    if folder:
+        folder.begin(settings, problem, request.record())
+    if settings.engine == "inline":
+        places = inline.run(supervisor)
+    else:
+        from swarm.engines.ray import engine
+
+        places = engine.run(supervisor, settings)
+    if coordinator.failure:
+        raise coordinator.failure
+    return result_of(coordinator, settings, places, supervisor.seconds, supervisor.notes)
+
+
+def _read_settings(given: dict[str, Any]) -> Settings:
+    """Check the settings, with graphs and arrays made plain and a seed drawn."""
+    known = [*Settings.model_fields, "bounds", *(minimize.__kwdefaults__ or ())]
+    for name in given:
+        if name not in known:
+            raise unknown("setting", name, known)
+    values = {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in given.items()
+        if value is not None or name == "max_lag"
+    }
+    values.setdefault("seed", secrets.randbits(32))
+    if "x0" in values:
+        try:
+            values["x0"] = np.array(values["x0"], dtype=np.float64, ndmin=2).tolist()
+        except (TypeError, ValueError):
+            raise InputError("x0 must be a point, or points of equal length") from None
+    graph, nodes = values.get("topology"), None
+    named_file = isinstance(graph, str) and topologies.is_file(graph)
+    if named_file or isinstance(graph, os.PathLike) or hasattr(graph, "edges"):
+        nodes, values["topology"] = topologies.edges_of(graph)
+        values.setdefault("islands", nodes)
+    settings = Settings.parse(values)
+    if nodes not in (None, settings.islands):
+        raise InputError(f"the graph has {nodes} nodes, but there are {settings.islands} islands")
+    if settings.engine == "inline" and settings.address:
+        raise InputError("address needs the ray engine; inline runs in this process")
+    return settings
+
+
+def _trial_points(settings: Settings, problem: Problem) -> Matrix:
+    """The first points of island 0: more than one, so that a wrong shape shows."""
+    assert settings.seed is not None
+    islands = settings.islands or planning.ISLANDS
+    rows = 3 if problem.variables == 2 else 2
+    rows = min(rows, settings.population or rows, (settings.evaluations or 10**9) // islands)
+    drawn = stream(settings.seed, "trial").uniform(
+        problem.low, problem.high, (rows, problem.variables)
+    )
+    given = planning.starting_points(settings, problem)[::islands]
+    return np.concatenate([given, drawn])[:rows]

@@ -1,0 +1,68 @@
+"""The run's history as it is gathered, thinned so that its size never grows past a limit."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+
+from swarm.core.result import History
+
+MOST_ROWS = 1024
+
+
+@dataclass(slots=True)
+class Tally:
+    """What some islands did in one or more iterations, up to `iteration`."""
+
+    iteration: int = 0
+    best: float = inf
+    nfev: int = 0
+    senders: int = 0
+    messages: int = 0
+    bytes: int = 0
+    accepted: int = 0
+    ignored: int = 0
+
+    def add(self, other: "Tally") -> "Tally":
+        self.iteration = max(self.iteration, other.iteration)
+        self.best = min(self.best, other.best)
+        self.nfev += other.nfev
+        self.senders += other.senders
+        self.messages += other.messages
+        self.bytes += other.bytes
+        self.accepted += other.accepted
+        self.ignored += other.ignored
+        return self
+
+    def numbers(self) -> list[float]:
+        return [getattr(self, name) for name in self.__slots__]
+
+
+@dataclass
+class Chronicle:
+    """Row k sums iterations k * stride + 1 to (k + 1) * stride, in whatever order they come."""
+
+    stride: int = 1
+    rows: list[Tally] = field(default_factory=list)
+
+    def add(self, tally: Tally) -> None:
+        while tally.iteration > MOST_ROWS * self.stride:
+            pairs = zip(self.rows[::2], [*self.rows[1::2], Tally()], strict=False)
+            self.rows = [first.add(second) for first, second in pairs]
+            self.stride *= 2
+        index = (tally.iteration - 1) // self.stride
+        while len(self.rows) <= index:
+            self.rows.append(Tally())
+        self.rows[index].add(tally)
+
+    def history(self, sign: float) -> History:
+        """`sign` is -1 where the objective is maximised."""
+        rows = [row for row in self.rows if row.iteration]
+        counts = {
+            name: np.array([getattr(row, name) for row in rows], dtype=np.int64)
+            for name in Tally.__slots__
+            if name != "best"
+        }
+        best = np.minimum.accumulate(np.array([row.best for row in rows], dtype=np.float64))
+        counts["nfev"] = counts["nfev"].cumsum()
+        return History(best=np.where(best < inf, sign * best, np.nan), **counts)

@@ -1,0 +1,108 @@
+"""One island: messages in, one iteration, a message out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from threading import Event
+
+import numpy as np
+
+from swarm.base.arrays import Matrix
+from swarm.core.message import Message
+from swarm.core.plan import Plan
+from swarm.problems.solutions import Solutions
+
+
+@dataclass(slots=True)
+class Standing:
+    """How far an island has come. It can pause between any two evaluations."""
+
+    iteration: int = 0
+    nfev: int = 0
+    skipped: int = 0
+    begun: bool = False
+    """The next iteration has taken its messages, and has evaluated `spent` points."""
+    spent: int = 0
+    asked: Matrix | None = None
+    answered: Solutions | None = None
+
+
+class Island:
+    def __init__(self, plan: Plan, number: int) -> None:
+        self.plan, self.number, self.role = plan, number, plan.roles[number]
+        self.optimiser = plan.optimiser(number)
+        self.standing = Standing()
+        if number == 0 and len(plan.trial):
+            unusable = int(np.isinf(plan.trial.violation).sum())
+            self.standing = Standing(nfev=len(plan.trial), skipped=unusable, answered=plan.trial)
+
+    @property
+    def finished(self) -> bool:
+        now = self.standing
+        spent = now.iteration >= self.plan.iterations or now.nfev >= self.role.quota
+        return spent and now.answered is None
+
+    def begin(self, messages: Sequence[Message]) -> list[int]:
+        """Start an iteration with these messages; says how many solutions of each were kept."""
+        self.standing.begun = True
+        if not messages:
+            return []
+        kept = self.optimiser.absorb(Solutions.join([each.migrants for each in messages])).tolist()
+        counts, start = [], 0
+        for message in messages:
+            end = start + len(message.migrants)
+            counts.append(sum(kept[start:end]))
+            start = end
+        return counts
+
+    def search(self, halt: Event, time_spent: float = 0.0) -> bool:
+        """Evaluate a population's worth of points. False if `halt` came first: call it again."""
+        now, role = self.standing, self.role
+        while now.spent < role.population and (now.nfev < role.quota or now.answered is not None):
+            if now.asked is None:
+                now.asked = self.optimiser.ask(self._progress(time_spent))
+            solutions = self._evaluate(now.asked, halt)
+            if solutions is None:
+                return False
+            self.optimiser.tell(solutions)
+            now.spent += len(now.asked)
+            now.asked = now.answered = None
+        now.iteration += 1
+        now.begun, now.spent = False, 0
+        return True
+
+    def dispatch(self) -> Message | None:
+        """The message, if any, that ends the iteration."""
+        iteration, every = self.standing.iteration, self.plan.send_every
+        migrants = self.optimiser.news()
+        if every:
+            migrants = self.optimiser.best() if iteration % every == 0 else None
+        return Message.write(self.number, iteration, migrants) if migrants else None
+
+    def findings(self) -> list[Solutions]:
+        """Candidates for the result, with those of an unfinished batch."""
+        best, answered = self.optimiser.best(), self.standing.answered
+        return [best] if answered is None else [best, answered]
+
+    def _progress(self, time_spent: float) -> float:
+        if self.plan.pace == "clock":
+            return time_spent
+        progress = self.standing.iteration / self.plan.horizon
+        if self.plan.pace == "budget":
+            progress = max(progress, self.standing.nfev / self.role.quota)
+        return min(progress, 1.0)
+
+    def _evaluate(self, x: Matrix, halt: Event) -> Solutions | None:
+        now, problem = self.standing, self.plan.problem
+        done = 0 if now.answered is None else len(now.answered)
+        end = int(min(len(x), done + self.role.quota - now.nfev))
+        if end > done:
+            fresh, unusable = problem.search(x[done:end], halt)
+            now.nfev += len(fresh)
+            now.skipped += unusable
+            now.answered = fresh if now.answered is None else Solutions.join([now.answered, fresh])
+            if done + len(fresh) < end:
+                return None
+        assert now.answered is not None
+        if end < len(x):  # The budget ends within this batch.
+            return Solutions.join([now.answered, Solutions.unevaluated(x[end:], problem.objectives)])
+        return now.answered

@@ -1,0 +1,65 @@
+"""The count of every message, kept by senders and receivers on their own."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from swarm.core.result import Edge, Traffic
+
+
+@dataclass(slots=True)
+class Counts:
+    """One edge, as far as one ledger knows it."""
+
+    messages: int = 0
+    solutions: int = 0
+    bytes: int = 0
+    delivered: int = 0
+    accepted: int = 0
+    ignored: int = 0
+    dropped: int = 0
+
+
+Row = list[int]
+"""Source, target, then the fields of `Counts`."""
+
+
+class Ledger:
+    def __init__(self, rows: Iterable[Row] = ()) -> None:
+        self.edges: defaultdict[tuple[int, int], Counts] = defaultdict(Counts)
+        for source, target, *numbers in rows:
+            counts = self.edges[source, target]
+            for name, number in zip(Counts.__slots__, numbers, strict=True):
+                setattr(counts, name, getattr(counts, name) + number)
+
+    def rows(self) -> list[Row]:
+        return [
+            [*edge, c.messages, c.solutions, c.bytes, c.delivered, c.accepted, c.ignored, c.dropped]
+            for edge, c in self.edges.items()
+        ]
+
+    def traffic(self, frames: int, wire_bytes: int, rejected_frames: int) -> Traffic:
+        edges = tuple(_settle(*edge, counts) for edge, counts in sorted(self.edges.items()))
+        summed = Edge.__dataclass_fields__.keys() - {"source", "target"}
+        return Traffic(
+            **{name: sum(getattr(edge, name) for edge in edges) for name in summed},
+            frames=frames,
+            wire_bytes=wire_bytes,
+            rejected_frames=rejected_frames,
+            edges=edges,
+        )
+
+
+def _settle(source: int, target: int, counts: Counts) -> Edge:
+    return Edge(
+        source,
+        target,
+        messages=counts.messages,
+        delivered=counts.delivered,
+        undelivered=counts.dropped,
+        lost=0,
+        solutions=counts.solutions,
+        accepted=counts.accepted,
+        ignored=counts.ignored,
+        bytes=counts.bytes,
+    )

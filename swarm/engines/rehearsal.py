@@ -1,0 +1,56 @@
+"""Compile or load the kernels that a run will use, before its clock starts."""
+
+from collections.abc import Callable, Iterable
+from threading import Event
+
+import numpy as np
+from numba.core import event
+
+from swarm.core.plan import Plan
+from swarm.core.selection import best_of
+from swarm.problems.problem import Formula
+
+_rehearsed: set[tuple[str, ...]] = set()
+
+
+class CompileNotice(event.Listener):  # type: ignore[misc]
+    """Within `with`, says so the first time that a kernel is not in the disk cache."""
+
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce: Callable[[str], None] | None = announce
+
+    def __enter__(self) -> None:
+        event.register("numba:compile", self)
+
+    def __exit__(self, *_: object) -> None:
+        event.unregister("numba:compile", self)
+
+    def on_start(self, _: object) -> None:
+        if self._announce:
+            self._announce("Compiling kernels (first run only)")
+        self._announce = None
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def rehearse(plan: Plan, islands: Iterable[int]) -> None:
+    """Run spare optimisers on made-up values. A user's function is never called."""
+    problem = plan.problem
+    for island in islands:
+        role = plan.roles[island]
+        key = (role.algorithm, repr(role.options), problem.name, str(problem.objectives))
+        if key in _rehearsed:
+            continue
+        optimiser, rng = plan.optimiser(island), np.random.default_rng(0)
+        for step in range(4):
+            x = optimiser.ask(step / 4)
+            f = rng.random((len(x), problem.objectives))
+            solutions, _ = problem.minimised(x, f / f.sum(axis=1, keepdims=True), None)
+            optimiser.tell(solutions)
+            optimiser.news()
+            optimiser.absorb(solutions.copy())
+        best_of([optimiser.best(), solutions])
+        if isinstance(problem.model, Formula):
+            problem.search(x[:1], Event())
+        _rehearsed.add(key)
