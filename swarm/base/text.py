@@ -1,0 +1,63 @@
+"""The one place where users' text files are decoded."""
+
+import codecs
+import re
+from os import PathLike
+from pathlib import Path
+
+from swarm.base.errors import InputError
+
+LIMIT = 64 * 2**20
+
+# UTF-32 goes first: its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+
+
+def read_text(path: str | PathLike[str]) -> str:
+    """The text of a file, with "\\n" line ends and no byte-order mark.
+
+    Reads UTF-8, UTF-16 and UTF-32, marked or not, and takes anything else as Windows-1252.
+    """
+    name = repr(str(path))
+    try:
+        file = Path(path).expanduser()
+        if file.is_dir():
+            raise InputError(f"{name} is a folder; name a file in it")
+        with file.open("rb") as source:
+            data = source.read(LIMIT + 1)
+    except FileNotFoundError:
+        raise InputError(f"there is no file {name}; check the path") from None
+    except (OSError, RuntimeError) as error:  # RuntimeError: ~name is no user.
+        raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > LIMIT:
+        raise InputError(f"{name} is larger than {LIMIT // 2**20} MB; is it the right file?")
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding).rstrip("\x1a")  # DOS tools end a file with Ctrl-Z.
+        except UnicodeDecodeError:
+            continue
+        if not _CONTROL.search(text):
+            return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{name} is not a text file, or is damaged; save it as UTF-8 text")
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    if b"\0" not in data:
+        return ["utf-8", "cp1252"]
+    # Wide text without a mark shows itself by the zero bytes around Latin characters.
+    wide = ["utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"]
+    return [encoding for encoding in wide if _mostly_ascii(data[:4096].decode(encoding, "replace"))]
+
+
+def _mostly_ascii(text: str) -> bool:
+    return 2 * sum(map(str.isascii, text)) > len(text)

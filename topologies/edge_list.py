@@ -1,0 +1,146 @@
+"""Edge lists as people, spreadsheets and networkx write them. What is ambiguous is refused."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from swarm.base.errors import InputError
+
+_SOURCES = {"source", "src", "from", "sender", "origin", "node1", "island1"}
+_TARGETS = {"target", "dst", "dest", "to", "receiver", "destination", "node2", "island2"}
+
+_COMMENT = re.compile(r"^\s*(?:%|//|sep=.$).*|(?:^|\s)#.*")
+_ATTRIBUTES = re.compile(r"\{.*\}\s*$")  # As networkx.write_edgelist appends them.
+_ARROW = re.compile(r"\s*(<->|->|<-|→|--| - )\s*")
+_WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0+)?")
+_WEIGHT = re.compile(r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?%?")
+_SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +[+-]?\d+,\d+")
+
+Label = int | str
+
+
+@dataclass(frozen=True)
+class _Row:
+    file: str
+    line: int
+    text: str
+    cells: list[str]
+    one_way: bool = False
+
+    @property
+    def ends(self) -> list[Label]:
+        return [int(m[1]) if (m := _WHOLE.fullmatch(cell)) else cell for cell in self.cells[:2]]
+
+    @property
+    def numbers(self) -> int:
+        return sum(isinstance(end, int) for end in self.ends)
+
+    def error(self, advice: str) -> InputError:
+        return InputError(f"{self.file}, line {self.line} ({self.text[:40]!r}): {advice}")
+
+
+def parse_edge_list(text: str, file: str) -> list[tuple[Label, Label]]:
+    """The directed edges of a list: `a b` goes both ways, and `a -> b` one way."""
+    rows = [_split(file, number, line) for number, line in enumerate(text.split("\n"), 1)]
+    rows = [row for row in rows if row.cells]
+    headed = _under_header(rows)
+    rows = _without_titles(rows) if headed is None else headed
+    if not rows:
+        raise InputError(f"{file} has no edges; write one on each line, such as '0 1'")
+    for row in rows:
+        _check_edge(row, numbered=rows[0].numbers > 0)
+    if headed is None:
+        _check_first_row(rows)
+    edges = []
+    for row in rows:
+        source, target = row.ends
+        edges += [(source, target)] if row.one_way else [(source, target), (target, source)]
+    return edges
+
+
+def _split(file: str, number: int, line: str) -> _Row:
+    text = _ATTRIBUTES.sub("", _COMMENT.sub("", line)).replace("\xa0", " ").strip(" ")
+    if len(text) > 10_000:
+        raise _Row(file, number, text, []).error("too long; write one edge on each line")
+    if len(parts := _ARROW.split(text.strip(), maxsplit=1)) == 3 and not re.search(
+        r'[,;\t"]', parts[0]
+    ):
+        source, arrow, rest = parts
+        target, *others = _cells(rest) or [""]
+        ends = [target, source] if arrow == "<-" else [source, target]
+        return _Row(file, number, text, ends + others, one_way=arrow in ("->", "<-", "→"))
+    return _Row(file, number, text, _cells(text))
+
+
+def _cells(text: str) -> list[str]:
+    unquoted = re.sub(r'"[^"]*"', "_", text.rstrip())
+    marks = "" if _SPACED_WITH_DECIMAL_COMMA.fullmatch(unquoted) else ";\t|,"
+    separator = next((mark for mark in marks if mark in unquoted), " ")
+    fields = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+    cells = [field.strip() for field in fields]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _under_header(rows: list[_Row]) -> list[_Row] | None:
+    """The rows under a header such as `source,target`, cut to those columns; None without one."""
+    for position, header in enumerate(rows[:20]):
+        names = [re.sub(r"[\s_]", "", cell.lower()) for cell in header.cells]
+        sources = [i for i, name in enumerate(names) if name in _SOURCES]
+        targets = [i for i, name in enumerate(names) if name in _TARGETS]
+        if not (sources and targets):
+            continue
+        # node1 and node2 may well be nodes; then another row names one of them.
+        elsewhere = {cell for row in rows if row is not header for cell in row.cells}
+        if elsewhere.isdisjoint(header.cells[i] for i in sources + targets):
+            if any(row.numbers == 2 for row in rows[:position]):
+                raise header.error("a header must stand above every edge")
+            return [_cut(row, names, sources[0], targets[0]) for row in rows[position + 1 :]]
+    return None
+
+
+def _cut(row: _Row, names: list[str], source: int, target: int) -> _Row:
+    if len(row.cells) > len(names) and not _WEIGHT.fullmatch(row.cells[-1]):
+        raise row.error("has more columns than the header; quote names that hold a separator")
+    cells = row.cells + [""] * len(names)
+    directed = "type" in names and cells[names.index("type")].lower() == "directed"
+    return replace(row, cells=[cells[source], cells[target]], one_way=row.one_way or directed)
+
+
+def _without_titles(rows: list[_Row]) -> list[_Row]:
+    """Above edges between numbers, lines of words are titles, unless they chain like edges."""
+    first = next((i for i, row in enumerate(rows) if row.numbers), 0)
+    words = [end for row in rows[:first] for end in set(row.ends)]
+    if first and rows[first].numbers == 2 and len(set(words)) == len(words):
+        if rows[first - 1].cells[0].lower() in ("", "id", "index", "edge"):
+            raise rows[first - 1].error("name the columns of the two ends 'source' and 'target'")
+        return rows[first:]
+    return rows
+
+
+def _check_edge(row: _Row, numbered: bool) -> None:
+    weights = row.cells[2:]
+    if len(row.cells) < 2 or "" in row.cells[:2]:
+        raise row.error("an edge needs two nodes; start the line with # if it is no edge")
+    if len(weights) > 1 or not all(_WEIGHT.fullmatch(cell) for cell in weights):
+        raise row.error(
+            "expected two nodes and at most a weight; start the line with # if it is no edge, "
+            "or name the columns in a header such as 'source,target'"
+        )
+    if row.numbers != 2 * numbered:
+        raise row.error(
+            "nodes must be all whole numbers or all names; start titles and totals with #"
+        )
+
+
+def _check_first_row(rows: list[_Row]) -> None:
+    first = rows[0]
+    if len(rows) == len(first.cells) == 3 and all({*row.cells} <= {"0", "1"} for row in rows):
+        raise first.error("this looks like an adjacency matrix; write one edge on each line")
+    mentions = Counter(end for row in rows for end in row.ends)
+    if len(rows) > 1 and not first.numbers and all(mentions[end] == 1 for end in first.ends):
+        raise first.error(
+            "may be a title or an edge; start it with #, or put 'source,target' above the edges"
+        )
