@@ -1,0 +1,36 @@
+import pytest
+
+from swarm.base import text
+from swarm.base.errors import InputError
+from swarm.base.text import read_text
+
+WIDE = ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [("", "cp1252"), *((mark, name) for mark in ("", "\ufeff") for name in ["utf-8", *WIDE])],
+)
+def test_every_way_of_saving_reads_alike(tmp_path, mark, encoding, end):
+    (tmp_path / "f").write_bytes(f"{mark}São Paulo{end}5 €{end}".encode(encoding))
+    assert read_text(tmp_path / "f") == "São Paulo\n5 €\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "complaint"),
+    [(b"PK\3\4\0\0", "not a text file"), (b"\xff\xfea", "damaged"), (b"a" * 101, "larger than")],
+)
+def test_what_is_not_text_is_refused(tmp_path, monkeypatch, data, complaint):
+    monkeypatch.setattr(text, "LIMIT", 100)
+    (tmp_path / "f").write_bytes(data)
+    with pytest.raises(InputError, match=complaint):
+        read_text(tmp_path / "f")
+
+
+@pytest.mark.parametrize(
+    ("name", "complaint"), [("gone", "no file"), (".", "folder"), ("x" * 999, "cannot read")]
+)
+def test_bad_paths_are_named(tmp_path, name, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read_text(tmp_path / name)
