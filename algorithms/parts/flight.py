@@ -1,0 +1,141 @@
+"""How particles move: inertia (Shi and Eberhart 1998) or constriction (Clerc 1999).
+
+A particle that meets a bound stops there, and that component of its velocity is reversed.
+"""
+
+from dataclasses import dataclass
+from math import sqrt
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from swarm.algorithms.optimiser import Context
+from swarm.base.arrays import Indices, Matrix, Vector
+from swarm.base.checked import Checked
+from swarm.base.draws import uniform_pair
+from swarm.base.kernel import kernel
+from swarm.base.streams import key
+from swarm.problems.solutions import Solutions
+
+
+class FlightOptions(Checked):
+    constriction: bool = Field(
+        False, description="Clerc's factor in place of inertia; c1 and c2 then default to 2.05"
+    )
+    c1: float = Field(2.0, ge=0, le=10, description="Pull towards the particle's own best point")
+    c2: float = Field(2.0, ge=0, le=10, description="Pull towards its leader")
+    inertia_start: float = Field(0.9, ge=0, le=2, description="Inertia in the first iteration")
+    inertia_end: float = Field(0.4, ge=0, le=2, description="Inertia from the horizon on")
+    velocity_limit: float = Field(
+        0.2, gt=0, le=1, description="Longest step, as a share of each variable's range"
+    )
+
+    @model_validator(mode="after")
+    def _constriction_constricts(self) -> Self:
+        if self.constriction:
+            vars(self).update(dict.fromkeys({"c1", "c2"} - self.model_fields_set, 2.05))
+        if self.constriction and self.c1 + self.c2 <= 4:
+            raise ValueError(
+                f"constriction needs c1 + c2 above 4; got {self.c1 + self.c2:g} (try 2.05 each)"
+            )
+        return self
+
+    def coefficients(self, progress: float) -> tuple[float, float, float]:
+        """The weights of the old velocity, the particle's own best point and its leader."""
+        if self.constriction:
+            phi = self.c1 + self.c2
+            factor = 2 / abs(2 - phi - sqrt(phi * phi - 4 * phi))
+            return factor, factor * self.c1, factor * self.c2
+        inertia = self.inertia_start + (self.inertia_end - self.inertia_start) * progress
+        return inertia, self.c1, self.c2
+
+
+@dataclass(slots=True, eq=False)
+class Particles:
+    """`x` is handed out, so it is replaced; `velocity` and `pbest` are updated in place."""
+
+    x: Matrix
+    velocity: Matrix
+    pbest: Solutions
+    launched: bool = False
+
+
+class Flight:
+    """The rules by which one island's particles move."""
+
+    def __init__(self, context: Context, options: FlightOptions) -> None:
+        self.context, self.options = context, options
+        self.limit = options.velocity_limit * (context.high - context.low)
+        self.box = np.array([context.low, context.high, self.limit])
+
+    def particles(self, rng: np.random.Generator) -> Particles:
+        x = self.context.first_points(rng)
+        velocity = self.limit * rng.uniform(-1, 1, x.shape)
+        return Particles(x, velocity, Solutions.unevaluated(x.copy(), self.context.objectives))
+
+    def scatter(self, particles: Particles, rng: np.random.Generator) -> Matrix:
+        """The first points; after those, random ones, for as long as there is nobody to follow."""
+        if particles.launched:
+            particles.x = rng.uniform(self.context.low, self.context.high, particles.x.shape)
+        particles.launched = True
+        return particles.x
+
+    def move(
+        self,
+        particles: Particles,
+        leaders: Matrix,
+        followed: Indices,
+        progress: float,
+        rng: np.random.Generator,
+    ) -> Matrix:
+        """Fly particle i towards its own best point and `leaders[followed[i]]`."""
+        inertia, c1, c2 = self.options.coefficients(progress)
+        x, velocity, pbest = particles.x, particles.velocity, particles.pbest.x
+        particles.x = fly(
+            x, velocity, pbest, leaders, followed, self.box, inertia, c1, c2, key(rng)
+        )
+        return particles.x
+
+
+@kernel
+def fly(
+    x: Matrix,
+    velocity: Matrix,
+    pbest: Matrix,
+    leaders: Matrix,
+    followed: Indices,
+    box: Matrix,
+    inertia: float,
+    c1: float,
+    c2: float,
+    key: int,
+) -> Matrix:
+    """The new positions; `velocity` is updated. The rows of `box` are low, high and top speed."""
+    count, variables = x.shape
+    moved = np.empty((count, variables))
+    for i in range(count):
+        leader = followed[i]
+        for j in range(variables):
+            r1, r2 = uniform_pair(key, i * variables + j)
+            here = x[i, j]
+            step = inertia * velocity[i, j]
+            step += c1 * r1 * (pbest[i, j] - here) + c2 * r2 * (leaders[leader, j] - here)
+            step = min(max(step, -box[2, j]), box[2, j])
+            free = here + step
+            bounded = min(max(free, box[0, j]), box[1, j])
+            moved[i, j] = bounded
+            velocity[i, j] = step if bounded == free else -step
+    return moved
+
+
+@kernel
+def copy_row(
+    row: int, x: Matrix, f: Matrix, violation: Vector, to_x: Matrix, to_f: Matrix, to: Vector
+) -> None:
+    """Copy one solution over the same row of another set, whose violations are `to`."""
+    for j in range(x.shape[1]):
+        to_x[row, j] = x[row, j]
+    for j in range(f.shape[1]):
+        to_f[row, j] = f[row, j]
+    to[row] = violation[row]

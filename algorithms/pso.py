@@ -1,0 +1,74 @@
+"""Particle swarm optimisation (Kennedy and Eberhart 1995), with one leader for the whole swarm.
+
+A better migrant becomes the leader and displaces no particle. A particle's own best point also
+moves on a tie, so that the swarm can cross plateaus.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarm.algorithms.optimiser import Algorithm, Context
+from swarm.algorithms.parts.comparison import Incumbent, better
+from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
+from swarm.base.arrays import Mask, Matrix, Vector
+from swarm.base.kernel import kernel
+from swarm.problems.solutions import Solutions
+
+
+@dataclass(slots=True, eq=False)
+class State:
+    rng: np.random.Generator
+    particles: Particles
+    gbest: Incumbent
+
+
+class Pso:
+    def __init__(self, context: Context, options: FlightOptions, rng: np.random.Generator) -> None:
+        self.flight = Flight(context, options)
+        self.followed = np.zeros(context.population, np.int64)
+        gbest = Incumbent(Solutions.empty(context.variables, 1))
+        self.state = State(rng, self.flight.particles(rng), gbest)
+
+    def ask(self, progress: float) -> Matrix:
+        state = self.state
+        leader = state.gbest.best.x
+        if not (state.particles.launched and len(leader)):
+            return self.flight.scatter(state.particles, state.rng)
+        return self.flight.move(state.particles, leader, self.followed, progress, state.rng)
+
+    def tell(self, solutions: Solutions) -> None:
+        pbest = self.state.particles.pbest
+        remember(solutions.x, solutions.f, solutions.violation, pbest.x, pbest.f, pbest.violation)
+        self.state.gbest.learn(solutions)
+
+    def news(self) -> Solutions | None:
+        return self.state.gbest.news()
+
+    def best(self) -> Solutions:
+        return self.state.gbest.best
+
+    def absorb(self, migrants: Solutions) -> Mask:
+        return self.state.gbest.absorb(migrants)
+
+
+@kernel
+def remember(
+    x: Matrix, f: Matrix, violation: Vector, own_x: Matrix, own_f: Matrix, own_violation: Vector
+) -> None:
+    """Move each particle's own best point to its position, unless that is worse."""
+    for i in range(len(violation)):
+        if not better(own_f[i, 0], own_violation[i], f[i, 0], violation[i]):
+            copy_row(i, x, f, violation, own_x, own_f, own_violation)
+
+
+ALGORITHMS = [
+    Algorithm(
+        name="pso",
+        description="Particle swarm with falling inertia or constriction",
+        source="Kennedy and Eberhart 1995; Shi and Eberhart 1998; Clerc 1999",
+        objectives="one",
+        options=FlightOptions,
+        build=Pso,
+    )
+]
