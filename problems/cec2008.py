@@ -44,12 +44,13 @@ def schwefel(x: Matrix, shift: Vector, bias: float) -> Matrix:
 def rosenbrock(x: Matrix, shift: Vector, bias: float) -> Matrix:
     f = np.empty((len(x), 1))
     for i in range(len(x)):
-        total = 0.0
+        valleys, squares = 0.0, 0.0
         for j in range(x.shape[1] - 1):
             z, following = x[i, j] - shift[j], x[i, j + 1] - shift[j + 1]
             valley = z * (z + 2.0) - following  # (z + 1)² - (following + 1)
-            total += 100.0 * valley * valley + z * z
-        f[i, 0] = total
+            valleys += valley * valley
+            squares += z * z
+        f[i, 0] = 100.0 * valleys + squares
     return _biased(f, bias)
 
 

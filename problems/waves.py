@@ -1,13 +1,21 @@
 """A cosine that vectorises, where the C library's takes one number at a time."""
 
-from math import factorial, pi
-
 import numpy as np
 
 from swarm.base.kernel import summing_kernel
 
-# Taylor's series of sin(πr) / r in r², highest power first; cut off below 1e-17 for |r| <= 1/2.
-_SINE = tuple((-1) ** k * pi ** (2 * k + 1) / factorial(2 * k + 1) for k in reversed(range(11)))
+# sin(πr) / r in r², highest power first: Taylor's series, cut to eight terms by Chebyshev
+# economisation over |r| <= 1/2.
+_SINE = (
+    -2.1133714397960313e-05,
+    0.0004659870919775174,
+    -0.007370364352718201,
+    0.08214587882077493,
+    -0.5992645288256148,
+    2.550164039861884,
+    -5.167712780049786,
+    3.1415926535897927,
+)
 
 
 @summing_kernel

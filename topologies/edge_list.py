@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from unicodedata import normalize
 
 from swarm.base.errors import InputError
 
@@ -15,7 +16,7 @@ _ATTRIBUTES = re.compile(r"\{.*\}\s*$")  # As networkx.write_edgelist appends th
 _ARROW = re.compile(r"\s*(<->|->|<-|→|--| - )\s*")
 _WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,]0+)?")
 _WEIGHT = re.compile(r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?%?")
-_SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +[+-]?\d+,\d+")
+_WITH_DECIMAL_COMMA = re.compile(r"[^\s,;]+([ \t;]) *[^\s,;]+\1 *[+-]?\d+,\d+")
 
 Label = int | str
 
@@ -42,14 +43,18 @@ class _Row:
 
 def parse_edge_list(text: str, file: str) -> list[tuple[Label, Label]]:
     """The directed edges of a list: `a b` goes both ways, and `a -> b` one way."""
-    rows = [_split(file, number, line) for number, line in enumerate(text.split("\n"), 1)]
+    lines = [_COMMENT.sub("", line) for line in normalize("NFC", text).split("\n")]
+    # Where a line has several separators, the one that most lines have is the real one.
+    marks = sorted(";\t|,", key=lambda mark: -sum(mark in line for line in lines))
+    rows = [_split(file, number, line, marks) for number, line in enumerate(lines, 1)]
     rows = [row for row in rows if row.cells]
     headed = _under_header(rows)
     rows = _without_titles(rows) if headed is None else headed
     if not rows:
         raise InputError(f"{file} has no edges; write one on each line, such as '0 1'")
+    numbered = sum(row.numbers for row in rows) >= len(rows)
     for row in rows:
-        _check_edge(row, numbered=rows[0].numbers > 0)
+        _check_edge(row, numbered)
     if headed is None:
         _check_first_row(rows)
     edges = []
@@ -59,24 +64,25 @@ def parse_edge_list(text: str, file: str) -> list[tuple[Label, Label]]:
     return edges
 
 
-def _split(file: str, number: int, line: str) -> _Row:
-    text = _ATTRIBUTES.sub("", _COMMENT.sub("", line)).replace("\xa0", " ").strip(" ")
+def _split(file: str, number: int, line: str, marks: list[str]) -> _Row:
+    text = _ATTRIBUTES.sub("", line).replace("\xa0", " ").strip(" ")
     if len(text) > 10_000:
         raise _Row(file, number, text, []).error("too long; write one edge on each line")
     if len(parts := _ARROW.split(text.strip(), maxsplit=1)) == 3 and not re.search(
         r'[,;\t"]', parts[0]
     ):
         source, arrow, rest = parts
-        target, *others = _cells(rest) or [""]
+        target, *others = _cells(rest, marks) or [""]
         ends = [target, source] if arrow == "<-" else [source, target]
         return _Row(file, number, text, ends + others, one_way=arrow in ("->", "<-", "→"))
-    return _Row(file, number, text, _cells(text))
+    return _Row(file, number, text, _cells(text, marks))
 
 
-def _cells(text: str) -> list[str]:
+def _cells(text: str, marks: list[str]) -> list[str]:
     unquoted = re.sub(r'"[^"]*"', "_", text.rstrip())
-    marks = "" if _SPACED_WITH_DECIMAL_COMMA.fullmatch(unquoted) else ";\t|,"
     separator = next((mark for mark in marks if mark in unquoted), " ")
+    if decimal := _WITH_DECIMAL_COMMA.fullmatch(unquoted):
+        separator = decimal[1]
     fields = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     cells = [field.strip() for field in fields]
     while cells and not cells[-1]:

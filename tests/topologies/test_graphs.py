@@ -49,6 +49,8 @@ def test_what_networkx_writes(tmp_path, write):
         ",source,target\n0,5,6\n1,6,7",
         '"A, a","B b"\n"B b",C',
         "node1 node2\nnode2 node3",
+        "a,b\nb,c&amp;d",
+        "a é\ne\u0301 ü",
         "a -- b\nb <-> c",
     ],
 )
@@ -71,6 +73,7 @@ def test_one_way_edges(read, text):
         ("0 1\n1 O", "line 2.*all whole numbers"),
         ("0,1\nTotal,1", "line 2"),
         ("Ring 3\n0 1\n1 2", "line 1"),
+        ("from,to\n(id),(id)\n0,1\n1,2", "line 2"),
         ("0 1 2 3", "line 1.*at most a weight"),
         ("0 -> 1 -> 2", "line 1"),
         ("0 1 1\n1 0 1\n1 1 0", "adjacency matrix"),
