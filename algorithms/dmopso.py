@@ -1,0 +1,172 @@
+"""Decomposition-based multi-objective PSO (Zapotecas Martínez and Coello Coello 2011).
+
+Each particle minimises the PBI value of one weight vector, and the gbest set holds one solution
+for each vector. Departures: objectives are scaled to the front's extent; a reset is centred
+between the leader and the particle's own best point; particles begin with random velocities.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from swarm.algorithms.optimiser import Algorithm, Context
+from swarm.algorithms.parts.archive import Archive
+from swarm.algorithms.parts.comparison import better
+from swarm.algorithms.parts.decomposition import assign, pbi
+from swarm.algorithms.parts.dominance import nondominated
+from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
+from swarm.algorithms.parts.scaling import Scaling
+from swarm.algorithms.parts.weights import dealt_weights
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
+from swarm.base.draws import normal
+from swarm.base.kernel import kernel
+from swarm.base.streams import key
+from swarm.problems.solutions import Solutions
+
+
+class Options(FlightOptions):
+    theta: float = Field(5.0, ge=0, description="PBI's penalty for straying from a weight vector")
+    max_age: int = Field(
+        2, ge=1, le=10**9, description="Iterations without gain after which a particle is reset"
+    )
+    reset: Literal["midpoint", "difference"] = Field(
+        "midpoint", description="Centre of a reset: (gbest + pbest)/2, or (gbest - pbest)/2"
+    )
+    normalize: bool = Field(True, description="Scale each objective to the front's extent")
+
+
+@dataclass(slots=True, eq=False)
+class State:
+    rng: np.random.Generator
+    particles: Particles
+    age: Indices
+    scaling: Scaling
+    gbest: Archive
+
+
+class Dmopso:
+    def __init__(self, context: Context, options: Options, rng: np.random.Generator) -> None:
+        self.options, self.flight = options, Flight(context, options)
+        weights = dealt_weights(context)
+        self.directions = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+        self.state = State(
+            rng,
+            self.flight.particles(rng),
+            np.zeros(context.population, np.int64),
+            Scaling.unknown(context.objectives),
+            Archive.empty(context.variables, context.objectives),
+        )
+
+    def ask(self, progress: float) -> Matrix:
+        state, options = self.state, self.options
+        particles, leaders = state.particles, state.gbest.members.x
+        if not (particles.launched and len(leaders)):
+            return self.flight.scatter(particles, state.rng)
+        followed = state.rng.permutation(len(state.age)) % len(leaders)
+        x = self.flight.move(particles, leaders, followed, progress, state.rng)
+        reset_aged(
+            x,
+            particles.velocity,
+            state.age,
+            options.max_age,
+            particles.pbest.x,
+            leaders,
+            followed,
+            1.0 if options.reset == "midpoint" else -1.0,
+            self.flight.box,
+            key(state.rng),
+        )
+        return x
+
+    def tell(self, solutions: Solutions) -> None:
+        self._update_gbest(solutions, own=True)
+        pbest = self.state.particles.pbest
+        remember(
+            self._pbi(solutions.f),
+            self._pbi(pbest.f),
+            self.state.age,
+            *(solutions.x, solutions.f, solutions.violation),
+            *(pbest.x, pbest.f, pbest.violation),
+        )
+
+    def news(self) -> Solutions | None:
+        return self.state.gbest.news()
+
+    def best(self) -> Solutions:
+        gbest = self.state.gbest.members
+        return gbest[nondominated(gbest.f, gbest.violation)]
+
+    def absorb(self, migrants: Solutions) -> Mask:
+        return self._update_gbest(migrants, own=False)
+
+    def _update_gbest(self, solutions: Solutions, *, own: bool) -> Mask:
+        self.state.scaling.observe(solutions.f, solutions.violation, stretch=self.options.normalize)
+        return self.state.gbest.offer(solutions, self._assign, own=own)
+
+    def _assign(self, f: Matrix, violation: Vector, held: int) -> Indices:
+        ideal, span = self.state.scaling.ideal, self.state.scaling.span
+        return assign(f, violation, self.directions, ideal, span, self.options.theta)
+
+    def _pbi(self, f: Matrix) -> Vector:
+        ideal, span = self.state.scaling.ideal, self.state.scaling.span
+        return pbi(f, self.directions, ideal, span, self.options.theta)
+
+
+@kernel
+def reset_aged(
+    x: Matrix,
+    velocity: Matrix,
+    age: Indices,
+    max_age: int,
+    pbest: Matrix,
+    leaders: Matrix,
+    followed: Indices,
+    sign: float,
+    box: Matrix,
+    key: int,
+) -> None:
+    """Put each aged particle at rest at N((gbest + sign * pbest) / 2, |gbest - pbest|)."""
+    count, variables = x.shape
+    for i in range(count):
+        if age[i] >= max_age:
+            age[i] = 0
+            for j in range(variables):
+                leader, own = leaders[followed[i], j], pbest[i, j]
+                drawn = (leader + sign * own) / 2
+                drawn += abs(leader - own) * normal(key, i * variables + j)
+                x[i, j], velocity[i, j] = min(max(drawn, box[0, j]), box[1, j]), 0.0
+
+
+@kernel
+def remember(
+    value: Vector,
+    own_value: Vector,
+    age: Indices,
+    x: Matrix,
+    f: Matrix,
+    violation: Vector,
+    own_x: Matrix,
+    own_f: Matrix,
+    own_violation: Vector,
+) -> None:
+    """A particle that does worse than its own best point ages; any other moves that point."""
+    for i in range(len(age)):
+        if better(own_value[i], own_violation[i], value[i], violation[i]):
+            age[i] += 1
+        else:
+            age[i] = 0
+            copy_row(i, x, f, violation, own_x, own_f, own_violation)
+
+
+ALGORITHMS = [
+    Algorithm(
+        name="dmopso",
+        description="Particle swarm over weight vectors dealt among the islands",
+        source="Zapotecas Martínez and Coello Coello 2011",
+        objectives="several",
+        options=Options,
+        build=Dmopso,
+    )
+]
