@@ -1,0 +1,184 @@
+"""The run folder: claimed before a run, filled when it ends, and read back later."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from swarm.base.arrays import Matrix
+from swarm.base.errors import InputError, RunError
+from swarm.base.text import read_text
+from swarm.core.result import Edge, History, Result
+from swarm.core.settings import Settings
+from swarm.problems.problem import Problem
+from swarm.records import provenance, strict_json, tables
+
+FORMAT = 1
+
+RUN = "run.json"
+RESULT = "result.json"
+SOLUTIONS = "solutions.csv"
+LEDGER = "ledger.csv"
+HISTORY = "history.csv"
+
+Content = TypeVar("Content")
+
+
+class RunFolder:
+    """One run's files. `create` claims a new folder to write; `open` finds one to read."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(os.path.expanduser(path)).absolute()  # noqa: PTH111 (~nobody stays a name)
+        self._name = repr(os.fspath(path))
+        self._files: list[Path] = []
+        self._folders: list[Path] = []
+
+    @classmethod
+    def create(cls, path: str | os.PathLike[str]) -> Self:
+        """Claim a new or empty folder. Of two runs that race for it, one gets it."""
+        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+            raise InputError(f"out must be the path of a new folder; got {path!r}")
+        folder = cls(path)
+        if problem := folder._claim():
+            folder.discard()
+            raise InputError(f"cannot keep the run in {folder._name}: {problem}")
+        return folder
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> Self:
+        """A stored run, finished or not."""
+        folder = cls(path)
+        if not folder.path.is_dir():
+            raise InputError(f"there is no folder {folder._name}; name one that --out made")
+        if not (folder.path / RUN).exists():
+            raise InputError(f"{folder._name} is not a run folder: it has no {RUN}")
+        folder.run()
+        return folder
+
+    def begin(self, settings: Settings, problem: Problem, request: Mapping[str, Any]) -> None:
+        """Record what is about to run; `request` is how the user named the problem."""
+        record = {
+            "format": FORMAT,
+            "started": datetime.now(UTC).isoformat(timespec="seconds"),
+            "seed": settings.seed,
+            "request": request,
+            "settings": settings.model_dump(mode="json"),
+            "versions": provenance.versions(),
+            "platform": provenance.machine(),
+            "problem": {
+                "name": problem.name,
+                "variables": problem.variables,
+                "objectives": problem.objectives,
+                "constraints": problem.constraints,
+                "maximize": (problem.signs < 0).tolist(),
+                "optimum": problem.optimum,
+                "bounds": problem.bounds,
+            },
+        }
+        self._write(RUN, [strict_json.dumps(record, indent=2)])
+
+    def finish(self, result: Result) -> None:
+        """Store the result. Its JSON goes last, so a folder that has it is complete."""
+        self._write(SOLUTIONS, tables.solution_lines(result))
+        self._write(LEDGER, tables.ledger_lines(result.traffic.edges))
+        self._write(HISTORY, tables.history_lines(result.history))
+        self._write(RESULT, [strict_json.dumps(result.to_dict())])
+
+    def discard(self) -> None:
+        """Remove the files and folders that this object made, and nothing else."""
+        while self._files:
+            with suppress(OSError):
+                self._files.pop().unlink()
+        while self._folders:
+            with suppress(OSError):
+                self._folders.pop(0).rmdir()
+
+    @property
+    def finished(self) -> bool:
+        return (self.path / RESULT).exists()
+
+    def run(self) -> dict[str, Any]:
+        """All that `begin` recorded."""
+        version = self._read(RUN, lambda text: int(_record(text, "format")["format"]))
+        if version > FORMAT:
+            raise InputError(
+                f"{self._name} has format {version}, and this version reads up to {FORMAT}; "
+                "upgrade swarm-islands"
+            )
+        return self._read(RUN, lambda text: _record(text, "settings", "problem", "request"))
+
+    def settings(self) -> Settings:
+        return self._read(RUN, lambda text: Settings.parse(_record(text, "settings")["settings"]))
+
+    def result(self) -> dict[str, Any]:
+        """The object that `--json` printed."""
+        return self._read(RESULT, lambda text: _record(text, "x", "fun", "nfev", "traffic"))
+
+    def solutions(self) -> tuple[Matrix, Matrix]:
+        """The points (k, variables) and their values (k, objectives)."""
+        return self._read(SOLUTIONS, tables.read_solutions)
+
+    def ledger(self) -> tuple[Edge, ...]:
+        return self._read(LEDGER, tables.read_ledger)
+
+    def history(self) -> History:
+        return self._read(HISTORY, tables.read_history)
+
+    def _claim(self) -> str | None:
+        """What stands in the way, if anything does."""
+        taken = "it is not empty, and a run is never overwritten; name a new folder"
+        try:
+            if os.path.lexists(self.path) and not self.path.is_dir():
+                return "it is a file; name a new folder"
+            lineage = (self.path, *self.path.parents)
+            self._folders = list(takewhile(lambda each: not os.path.lexists(each), lineage))
+            self.path.mkdir(parents=True, exist_ok=True)
+            if any(self.path.iterdir()):
+                return taken
+            (self.path / RUN).touch(exist_ok=False)
+        except FileExistsError:
+            return taken
+        except OSError as error:
+            return f"{error.strerror}; name a folder that you can write to"
+        self._files.append(self.path / RUN)
+        return None
+
+    def _write(self, name: str, lines: Iterable[str]) -> None:
+        target, draft = self.path / name, self.path / f".{name}.part"
+        try:
+            with draft.open("w", encoding="utf-8", newline="\n") as file:
+                file.writelines(f"{line}\n" for line in lines)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        except OSError as error:
+            raise RunError(f"cannot write {name} in {self._name}: {error.strerror}") from None
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+        self._files.append(target)
+
+    def _read(self, name: str, parse: Callable[[str], Content]) -> Content:
+        file = self.path / name
+        if not file.exists():
+            cause = "it was moved or deleted" if self.finished else "the run has not finished"
+            raise InputError(f"{self._name} has no {name}: {cause}")
+        text = read_text(file)
+        try:
+            return parse(text)
+        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+            raise InputError(f"{name} in {self._name} is damaged: {error}") from None
+
+
+def _record(text: str, *keys: str) -> dict[str, Any]:
+    if not text.strip():
+        raise ValueError("it is empty")
+    record = json.loads(text)
+    for key in keys:
+        if not isinstance(record, dict) or key not in record:
+            raise ValueError(f"it has no {key!r}")
+    return record

@@ -1,0 +1,83 @@
+"""A result's tables as CSV. Cells are numbers only, with every digit that a float needs."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from swarm.base.arrays import Matrix
+from swarm.core.result import Edge, History, Result
+
+_LEDGER = [column.name for column in fields(Edge)]
+_HISTORY = [column.name for column in fields(History)]
+
+
+def solution_lines(result: Result) -> Iterator[str]:
+    x, f = np.atleast_2d(result.x, result.fun)
+    rows = np.column_stack([x, f, np.full(len(x), result.violation)])
+    return _lines(_solution_columns(x.shape[1], f.shape[1]), rows.tolist())
+
+
+def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:
+    return _lines(_LEDGER, map(attrgetter(*_LEDGER), edges))
+
+
+def history_lines(history: History) -> Iterator[str]:
+    columns = (getattr(history, name).tolist() for name in _HISTORY)
+    return _lines(_HISTORY, zip(*columns, strict=True))
+
+
+def read_solutions(text: str) -> tuple[Matrix, Matrix]:
+    header = text.partition("\n")[0]
+    variables, objectives = max(header.count("x"), 1), max(header.count("f"), 1)
+    rows = _rows(text, _solution_columns(variables, objectives))
+    if not rows:
+        raise ValueError("it has no solution")
+    table = np.array(rows, dtype=np.float64)
+    return table[:, :variables].copy(), table[:, variables:-1].copy()
+
+
+def read_ledger(text: str) -> tuple[Edge, ...]:
+    return tuple(Edge(*map(int, row)) for row in _rows(text, _LEDGER))
+
+
+def read_history(text: str) -> History:
+    rows = _rows(text, _HISTORY)
+    columns: dict[str, Any] = {
+        name: np.array([row[i] or "nan" for row in rows], float if name == "best" else np.int64)
+        for i, name in enumerate(_HISTORY)
+    }
+    return History(**columns)
+
+
+def _solution_columns(variables: int, objectives: int) -> list[str]:
+    return [
+        *(f"x{i + 1}" for i in range(variables)),
+        *(f"f{i + 1}" for i in range(objectives)),
+        "violation",
+    ]
+
+
+def _lines(columns: Sequence[str], rows: Iterable[Sequence[float]]) -> Iterator[str]:
+    yield ",".join(columns)
+    for row in rows:
+        yield ",".join(str(cell) if cell == cell else "" for cell in row)  # NaN is left empty.
+
+
+def _rows(text: str, columns: list[str]) -> list[list[str]]:
+    try:
+        lines = [(n, row) for n, row in enumerate(csv.reader(text.splitlines()), 1) if any(row)]
+    except csv.Error as error:
+        raise ValueError(error) from None
+    if not lines or [cell.strip() for cell in lines[0][1]] != columns:
+        raise ValueError(
+            f"its first line must name the columns {columns[0]} to {columns[-1]}, with commas "
+            "between them (did a spreadsheet save it?)"
+        )
+    for number, row in lines:
+        if len(row) != len(columns):
+            raise ValueError(f"line {number} has {len(row)} cells instead of {len(columns)}")
+    return [row for _, row in lines[1:]]
