@@ -104,5 +104,7 @@ class Island:
                 return None
         assert now.answered is not None
         if end < len(x):  # The budget ends within this batch.
-            return Solutions.join([now.answered, Solutions.unevaluated(x[end:], problem.objectives)])
+            return Solutions.join(
+                [now.answered, Solutions.unevaluated(x[end:], problem.objectives)]
+            )
         return now.answered

@@ -1,0 +1,62 @@
+"""Packing a user's functions for actors that cannot import the user's files."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from swarm.base.errors import InputError
+from swarm.base.modules import users_file
+from swarm.problems.adapter import Functions
+from swarm.problems.problem import Problem
+
+
+def ship(problem: Problem) -> bytes:
+    """Pickle the problem, with the code and data of the user's own modules inside."""
+    model = problem.model
+    if not isinstance(model, Functions):
+        return cloudpickle.dumps(problem)
+    functions = [model.objective, *(function for function, _ in model.constraints)]
+    names = {getattr(getattr(each, "func", each), "__module__", None) for each in functions}
+    homes = [sys.modules[name] for name in names if name in sys.modules]
+    homes = [module for module in homes if users_file(module)]
+    # A neighbour that holds something unpicklable can still be imported where its file is.
+    for modules in (homes + _neighbours(homes), homes):
+        try:
+            with _by_value(modules):
+                return cloudpickle.dumps(problem)
+        except Exception as error:
+            cause = " ".join(str(error).split())
+    raise InputError(
+        f"{problem.name} cannot be sent to an actor: {cause} "
+        "(create that object inside the function, or use the inline engine)"
+    )
+
+
+def _neighbours(homes: list[ModuleType]) -> list[ModuleType]:
+    """The user's modules that lie under the working folder or beside one of `homes`."""
+    folders = {Path.cwd(), *(file.parent for home in homes if (file := users_file(home)))}
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if isinstance(module, ModuleType)
+        and module.__name__ == name
+        and (file := users_file(module))
+        and not folders.isdisjoint(file.parents)
+    ]
+
+
+@contextmanager
+def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+    registered = cloudpickle.list_registry_pickle_by_value()
+    added = {module for module in modules if module.__name__ not in registered}
+    for module in added:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)

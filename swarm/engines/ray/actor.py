@@ -1,0 +1,87 @@
+"""The Ray actor: a process that hosts a worker for each run that it is given.
+
+Nothing heavy is imported until `open` has put the user's environment in place.
+"""
+
+import os
+import pickle
+import sys
+from dataclasses import dataclass, replace
+from importlib import invalidate_caches
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import ray
+
+from swarm.base.modules import users_file
+from swarm.engines.ray.sockets import Keys
+
+if TYPE_CHECKING:
+    from swarm.engines.ray.worker import Worker
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """What every actor of a run is told."""
+
+    plan: bytes
+    problem: bytes
+    homes: list[int]
+    keys: Keys
+    coordinator: str
+    eager: bool
+    folder: str
+    path: list[str]
+    environment: dict[str, str]
+
+
+class Actor:
+    def __init__(self) -> None:
+        self._worker: Worker | None = None
+        self._keys: Keys | None = None
+        self._own_path = list(sys.path)
+
+    def open(self, briefing: Briefing, number: int, threads: int) -> tuple[str, str, int]:
+        """Get ready for a run. Returns the queue's address, the node's, and the process id."""
+        self._take_on_surroundings(briefing)
+
+        from threadpoolctl import threadpool_limits
+
+        from swarm.engines.ray.worker import Worker
+        from swarm.engines.rehearsal import rehearse
+
+        plan = replace(pickle.loads(briefing.plan), problem=pickle.loads(briefing.problem))
+        host = ray.util.get_node_ip_address()
+        self._worker = worker = Worker(
+            plan, number, briefing.homes, briefing.keys, host, briefing.coordinator, briefing.eager
+        )
+        self._keys = briefing.keys
+        rehearse(plan, worker.group.islands)
+        threadpool_limits(threads)
+        return worker.queues.address, host, os.getpid()
+
+    def run(self, addresses: list[str]) -> bytes:
+        assert self._worker
+        return self._worker.run(addresses)
+
+    def halt(self, keys: Keys) -> None:
+        """Runs beside `run`, to reach a worker between two evaluations of a batch."""
+        worker = self._worker
+        if worker and keys == self._keys:
+            worker.halt.set()
+
+    def close(self) -> None:
+        worker, self._worker, self._keys = self._worker, None, None
+        if worker:
+            worker.close()
+
+    def _take_on_surroundings(self, briefing: Briefing) -> None:
+        os.environ.update(briefing.environment)
+        if Path(briefing.folder).is_dir():
+            os.chdir(briefing.folder)
+        sys.path[:] = dict.fromkeys(briefing.path + self._own_path)
+        # The user's files may have changed since this actor's last run.
+        for name, module in list(sys.modules.items()):
+            if name != "__main__" and users_file(module):
+                del sys.modules[name]
+        invalidate_caches()

@@ -1,0 +1,70 @@
+"""The line between the coordinator and each actor. It carries reports and orders, never migrants.
+
+An actor sends a report, with the number of frames that it has posted to each group. The
+coordinator answers with orders. So the bound on lag costs a frame for each actor, not for each
+pair of actors.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import msgpack
+import zmq
+
+from swarm.core.report import Report
+from swarm.engines.ray.sockets import Sockets, ready
+
+
+class Order(NamedTuple):
+    floor: int
+    """Iterations that every live island has completed."""
+    expect: dict[int, int]
+    """Frames, counted from the start, to have from each group before going on."""
+    stop: bool = False
+    """Start no more iterations."""
+    close: bool = False
+    """Every group has stopped: take the last frames and hand in the final report."""
+
+
+class ActorLine:
+    def __init__(self, number: int, sockets: Sockets, address: str) -> None:
+        self.socket = sockets.connect(
+            zmq.DEALER, address, routing_id=b"%d" % number, sndhwm=0, rcvhwm=0
+        )
+
+    def send(self, report: Report, posted: dict[int, int]) -> None:
+        self.socket.send(msgpack.packb((report.write(), posted)))
+
+    def orders(self) -> Iterator[Order]:
+        while ready(self.socket):
+            yield Order(*msgpack.unpackb(self.socket.recv(), strict_map_key=False))
+
+
+class CoordinatorLine:
+    def __init__(self, sockets: Sockets, host: str) -> None:
+        self._socket, self.address = sockets.listen(zmq.ROUTER, host, sndhwm=0, rcvhwm=0)
+        self._posted: Counter[tuple[int, int]] = Counter()
+        self._untold: defaultdict[int, dict[int, int]] = defaultdict(dict)
+
+    def reports(self, wait: float, most: int) -> Iterator[tuple[int, Report]]:
+        """Up to `most` reports with their groups, waiting up to `wait` seconds for the first."""
+        if not ready(self._socket):
+            self._socket.poll(int(wait * 1000))
+        for _ in range(most):
+            if not ready(self._socket):
+                return
+            sender = int(self._socket.recv())
+            data, posted = msgpack.unpackb(self._socket.recv(), strict_map_key=False)
+            for receiver, frames in posted.items():
+                self._posted[sender, receiver] += frames
+                self._untold[receiver][sender] = self._posted[sender, receiver]
+            yield sender, Report.read(data)
+
+    def order(
+        self, group: int, floor: int, *, wait: bool, stop: bool = False, close: bool = False
+    ) -> None:
+        """With `wait`, the group first takes every frame that is known to be on its way."""
+        expect = self._untold.pop(group, {}) if wait else {}
+        self._socket.send(b"%d" % group, zmq.SNDMORE)
+        self._socket.send(msgpack.packb(Order(floor, expect, stop, close)))

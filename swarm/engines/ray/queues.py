@@ -1,0 +1,109 @@
+"""The bounded queues that carry migrants straight from actor to actor."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+import msgpack
+import zmq
+
+from swarm.core.group import Group
+from swarm.core.message import Message
+from swarm.engines.ray.sockets import Socket, Sockets, ready
+
+QUEUE_FRAMES = 256
+FULL_FRAME = 1 << 20
+"""Bytes at which a further message starts a new frame."""
+LARGEST_FRAME = 1 << 28
+
+Parcel = tuple[Message, list[int]]
+
+
+class Queues:
+    """One group's inbound queue, and an outbound one for each group that it has written to."""
+
+    def __init__(self, number: int, group: Group, sockets: Sockets, host: str) -> None:
+        self.number, self._group, self._sockets = number, group, sockets
+        # ZeroMQ hangs up on a frame beyond its own limit without a word, so ours is lower.
+        self.inbound, self.address = sockets.listen(
+            zmq.PULL, host, rcvhwm=QUEUE_FRAMES, maxmsgsize=2 * LARGEST_FRAME
+        )
+        self.homes: Sequence[int] = ()
+        """The group of each island."""
+        self.addresses: Sequence[str] = ()
+        self.received: Counter[int] = Counter()
+        self.frames = self.wire_bytes = self.rejected = 0
+        self._outbound: dict[int, Socket] = {}
+
+    def send(self) -> dict[int, int]:
+        """Empty the outbox without waiting. Returns the frames posted to each group."""
+        parcels: defaultdict[int, list[Parcel]] = defaultdict(list)
+        for message, targets in self._group.outbox:
+            by_home = defaultdict(list)
+            for target in targets:
+                by_home[self.homes[target]].append(target)
+            for home, residents in by_home.items():
+                parcels[home].append((message, residents))
+        self._group.outbox.clear()
+        return {
+            home: sum(self._post(home, batch) for batch in _batches(load))
+            for home, load in parcels.items()
+        }
+
+    def receive(self) -> None:
+        # Bounded, so that quick senders cannot keep the islands from their work.
+        for _ in range(QUEUE_FRAMES):
+            if not ready(self.inbound):
+                return
+            try:
+                sender, parcels = self._read(self.inbound.recv())
+            except (ValueError, TypeError):
+                self.rejected += 1
+                continue
+            self.received[sender] += 1
+            for message, targets in parcels:
+                for target in targets:
+                    self._group.receive(message, target)
+
+    def _post(self, home: int, parcels: list[Parcel]) -> bool:
+        frame = msgpack.packb((self.number, [(each.data, targets) for each, targets in parcels]))
+        if home not in self._outbound:
+            address = self.addresses[home]
+            self._outbound[home] = self._sockets.connect(zmq.PUSH, address, sndhwm=QUEUE_FRAMES)
+        try:
+            if len(frame) > LARGEST_FRAME:
+                raise zmq.Again
+            self._outbound[home].send(frame, zmq.DONTWAIT)
+        except zmq.Again:
+            for message, targets in parcels:
+                for target in targets:
+                    self._group.drop(message, target)
+            return False
+        self.frames += 1
+        self.wire_bytes += len(frame)
+        return True
+
+    def _read(self, frame: bytes) -> tuple[int, list[Parcel]]:
+        if len(frame) > LARGEST_FRAME:
+            raise ValueError("oversized frame")
+        plan = self._group.plan
+        shape = plan.problem.variables, plan.problem.objectives
+        sender, load = msgpack.unpackb(frame)
+        parcels = [(Message.read(data, *shape), targets) for data, targets in load]
+        for message, targets in parcels:
+            if not (
+                0 <= message.source < plan.islands and self._group.islands.keys() >= {*targets}
+            ):
+                raise ValueError("misaddressed frame")
+        return int(sender), parcels
+
+
+def _batches(parcels: list[Parcel]) -> Iterator[list[Parcel]]:
+    batch: list[Parcel] = []
+    size = 0
+    for parcel in parcels:
+        if batch and size + len(parcel[0].data) > FULL_FRAME:
+            yield batch
+            batch, size = [], 0
+        batch.append(parcel)
+        size += len(parcel[0].data)
+    yield batch

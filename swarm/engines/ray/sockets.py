@@ -1,0 +1,64 @@
+"""ZeroMQ sockets that only the holders of a run's keys can talk to."""
+
+from typing import NamedTuple
+
+import zmq
+
+Socket = zmq.Socket[bytes]
+
+
+class Keys(NamedTuple):
+    """A CURVE key pair made for one run. Both halves are secret: a peer must know `public`."""
+
+    public: bytes
+    secret: bytes
+
+    @staticmethod
+    def make() -> "Keys":
+        return Keys(*zmq.curve_keypair())
+
+
+class Sockets:
+    """Opens a run's sockets, and closes them all."""
+
+    def __init__(self, keys: Keys) -> None:
+        self._keys = keys
+        self._context = zmq.Context()
+        self._context.set(zmq.MAX_SOCKETS, self._context.get(zmq.SOCKET_LIMIT))
+        self._open: list[Socket] = []
+
+    def listen(self, kind: int, host: str, **options: int) -> tuple[Socket, str]:
+        """A socket on a free port of `host`, and its address."""
+        socket = self._socket(kind, host.count(":") > 0, options)
+        socket.curve_server = True
+        socket.bind(f"tcp://[{host}]:*" if ":" in host else f"tcp://{host}:*")
+        return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+    def connect(self, kind: int, address: str, **options: int | bytes) -> Socket:
+        socket = self._socket(kind, "[" in address, options)
+        socket.curve_publickey = socket.curve_serverkey = self._keys.public
+        socket.connect(address)
+        return socket
+
+    def close(self) -> None:
+        for socket in self._open:
+            socket.close()
+        self._context.term()
+
+    def _socket(
+        self, kind: int, ipv6: bool, options: dict[str, int] | dict[str, int | bytes]
+    ) -> Socket:
+        socket: Socket = self._context.socket(kind)
+        self._open.append(socket)
+        socket.curve_secretkey = self._keys.secret
+        for name, value in {"linger": 0, "ipv6": int(ipv6), **options}.items():
+            setattr(socket, name, value)
+        return socket
+
+
+def ready(socket: Socket) -> bool:
+    """Whether a frame can be read now."""
+    return bool(socket.get(_EVENTS) & _READABLE)  # type: ignore[operator]
+
+
+_EVENTS, _READABLE = int(zmq.EVENTS), int(zmq.POLLIN)

@@ -1,0 +1,127 @@
+"""Starting a private Ray, or joining a cluster, quietly.
+
+Left to itself Ray asks cloud metadata addresses where it runs, listens on the outward address,
+writes a token to the home folder and, under `uv run`, uploads the working folder.
+"""
+
+import logging
+import os
+import secrets
+import shutil
+import signal
+import site
+import socket
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, MutableMapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import ray
+from ray._private import ray_constants
+
+from swarm.base.errors import InputError, RunError
+
+_LONGEST_FOLDER = 36
+"""Ray adds about 70 characters to it, and the path of a Unix socket holds 107."""
+
+
+class Connection:
+    """This process's tie to a Ray that it started (no `address`) or joined."""
+
+    def __init__(self, address: str | None) -> None:
+        self.address = address
+        self._folder: Path | None = None
+        try:
+            if address:
+                _join(address)
+            else:
+                self._folder = _private_folder()
+                _start(self._folder)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        ray.shutdown(wait_for_processes=True)
+        if self._folder:
+            _forget_token()
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def _start(folder: Path) -> None:
+    # With this file in its home, Ray takes the machine for known and asks no metadata address.
+    (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+    environment = {
+        "HOME": str(folder),
+        "PYTHONUSERBASE": site.getuserbase(),
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+    }
+    _forget_token()
+    try:
+        with (
+            _patched(os.environ, environment),
+            _patched(vars(ray_constants), {"ENABLE_RAY_CLUSTER": False}),
+        ):
+            _init(
+                "local", include_dashboard=False, object_store_memory=1 << 28, _temp_dir=str(folder)
+            )
+    except Exception as error:
+        raise RunError(f"Ray did not start: {error} (the inline engine needs no Ray)") from error
+
+
+def _join(address: str) -> None:
+    if "://" in address:
+        raise InputError(
+            f"address takes HOST:PORT or auto, on a node of the cluster; got {address!r}"
+        )
+    try:
+        if address != "auto":  # Ray itself would keep trying for minutes.
+            host, _, port = address.rpartition(":")
+            if not (host and port.isdigit() and int(port) < 65536):
+                raise InputError(f"address takes HOST:PORT or auto; got {address!r}")
+            socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+        _init(address)
+    except (OSError, ray.exceptions.RayError) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise InputError(f"cannot join a Ray cluster at {address}: {cause}") from None
+
+
+def _init(address: str, **options: Any) -> None:
+    terminate = signal.getsignal(signal.SIGTERM)
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            _patched(vars(ray_constants), {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}),
+        ):
+            ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+    finally:  # Ray takes the signal over.
+        if terminate is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, terminate)
+
+
+def _forget_token() -> None:
+    """Ray keeps the token that it last read, which belongs to another home folder."""
+    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _private_folder() -> Path:
+    short = len(tempfile.gettempdir()) + len("/swarm-12345678") <= _LONGEST_FOLDER
+    return Path(tempfile.mkdtemp(prefix="swarm-", dir=None if short else "/tmp"))
+
+
+@contextmanager
+def _patched(values: MutableMapping[str, Any], changes: dict[str, Any]) -> Iterator[None]:
+    before = {name: values[name] for name in changes if name in values}
+    values.update(changes)
+    try:
+        yield
+    finally:
+        for name in changes:
+            del values[name]
+        values.update(before)

@@ -1,0 +1,128 @@
+"""One actor's part in a run: iterate within the lag, trade frames, report."""
+
+from collections.abc import Callable, Sequence
+from math import inf
+from threading import Event
+from time import perf_counter
+
+import zmq
+
+from swarm.core.group import Group
+from swarm.core.plan import Plan
+from swarm.core.report import Report
+from swarm.engines.ray.control import ActorLine
+from swarm.engines.ray.queues import Queues
+from swarm.engines.ray.sockets import Keys, Sockets
+from swarm.engines.supervisor import REFRESH
+
+LONGEST_HOLD = 0.005
+"""Seconds after which waiting messages are sent, however few iterations have passed."""
+PATIENCE = 30.0
+"""Seconds after which a frame that was posted is given up for lost."""
+
+
+class Worker:
+    def __init__(
+        self,
+        plan: Plan,
+        number: int,
+        homes: Sequence[int],
+        keys: Keys,
+        host: str,
+        coordinator: str,
+        eager: bool,
+    ) -> None:
+        """With `eager`, every report is a full one, as a callback needs for a front."""
+        self.plan, self._eager = plan, eager
+        self.halt = Event()
+        islands = [island for island, home in enumerate(homes) if home == number]
+        self.group = Group(plan, islands, self.halt)
+        self._sockets = Sockets(keys)
+        self.queues = Queues(number, self.group, self._sockets, host)
+        self.queues.homes = homes
+        self._line = ActorLine(number, self._sockets, coordinator)
+        self._poller = zmq.Poller()
+        self._poller.register(self.queues.inbound, zmq.POLLIN)
+        self._poller.register(self._line.socket, zmq.POLLIN)
+        self._floor = 0
+        self._expected: dict[int, int] = {}
+        self._closing = False
+        self._began = self._reported_at = self._full_at = 0.0
+        self._reported_clock = 0
+
+    def run(self, addresses: Sequence[str]) -> bytes:
+        """Search until told to close. Returns the final report."""
+        self.queues.addresses = addresses
+        self._began = perf_counter()
+        self._search()
+        self._report(finished=True)
+        self._wait_until(lambda: self._closing)
+        self._await_frames()
+        return self._write_up(full=True).write()
+
+    def close(self) -> None:
+        self._sockets.close()
+
+    def _search(self) -> None:
+        group, plan = self.group, self.plan
+        # Several iterations' messages share a frame, as far as the lag leaves room.
+        stride = inf if plan.max_lag == inf else max(1, plan.max_lag // 4)
+        while True:
+            self._listen()
+            if self._held():
+                if group.clock > self._reported_clock:
+                    self._report()
+                self._wait_until(lambda: self.halt.is_set() or not self._held())
+            if plan.lockstep:
+                self._await_frames()
+            if group.finished:
+                return
+            group.iterate(plan.time_spent(perf_counter() - self._began))
+            if group.finished:
+                return
+            stale = perf_counter() - self._reported_at > LONGEST_HOLD
+            if stale or group.clock - self._reported_clock >= stride:
+                self._report()
+
+    def _held(self) -> bool:
+        return self.group.clock - self._floor > self.plan.max_lag
+
+    def _listen(self) -> None:
+        self.queues.receive()
+        for order in self._line.orders():
+            self._floor = order.floor
+            self._expected |= order.expect
+            self._closing |= order.close
+            if order.stop:
+                self.halt.set()
+
+    def _wait_until(self, condition: Callable[[], bool], seconds: float = inf) -> None:
+        deadline = perf_counter() + seconds
+        while not condition() and perf_counter() < deadline:
+            self._poller.poll(100)
+            self._listen()
+
+    def _await_frames(self) -> None:
+        received, expected = self.queues.received, self._expected
+        self._wait_until(lambda: all(received[each] >= n for each, n in expected.items()), PATIENCE)
+        for sender, frames in expected.items():
+            received[sender] = max(received[sender], frames)
+        expected.clear()
+
+    def _report(self, finished: bool = False) -> None:
+        posted = self.queues.send()
+        now = self._reported_at = perf_counter()
+        full = finished or self._eager or now - self._full_at > REFRESH
+        if full:
+            self._full_at = now
+        self._reported_clock = self.group.clock
+        self._line.send(self._write_up(full)._replace(finished=finished), posted)
+
+    def _write_up(self, full: bool) -> Report:
+        report, queues = self.group.report(full), self.queues
+        if report.account is None:
+            return report
+        account = report.account._replace(
+            frames=queues.frames, wire_bytes=queues.wire_bytes, rejected_frames=queues.rejected
+        )
+        return report._replace(account=account)

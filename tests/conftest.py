@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+import swarm
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shut_ray_down():
+    yield
+    swarm.shutdown()
+
+
+@pytest.fixture
+def plan_for():
+    """Makes the plan of a run on a catalogue problem, for tests that drive the core themselves."""
+    from swarm.core import planning
+    from swarm.core.settings import Settings
+    from swarm.problems import Solutions
+
+    def plan(problem="cec2008-sphere", **settings):
+        if isinstance(problem, str):
+            problem = swarm.problems.get(problem, variables=6)
+        given = Settings.parse({"seed": 1, "iterations": 50, "population": 8} | settings)
+        trial = Solutions.empty(problem.variables, problem.objectives)
+        return planning.make_plan(planning.fill_defaults(given, problem), problem, trial)
+
+    return plan
+
+
+@pytest.fixture
+def assert_balanced():
+    def check(result):
+        traffic = result.traffic
+        for edge in traffic.edges:
+            assert edge.messages == edge.delivered + edge.undelivered
+            assert edge.accepted + edge.ignored <= edge.solutions
+        assert traffic.messages == sum(edge.messages for edge in traffic.edges)
+
+    return check
+
+
+@pytest.fixture
+def assert_identical():
+    """Two runs found the same points by the same course, with the same messages."""
+
+    def check(one, other):
+        np.testing.assert_array_equal(one.x, other.x)
+        np.testing.assert_array_equal(one.fun, other.fun)
+        assert (one.nfev, one.iterations, one.ending) == (
+            other.nfev,
+            other.iterations,
+            other.ending,
+        )
+        assert one.traffic.edges == other.traffic.edges
+        np.testing.assert_equal(vars(one.history), vars(other.history))
+
+    return check

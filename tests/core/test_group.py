@@ -1,0 +1,53 @@
+from threading import Event
+
+import msgpack
+import numpy as np
+
+from swarm.core.group import Group
+from swarm.core.message import Message
+from swarm.problems import Solutions
+
+
+def excellent(source, iteration):
+    return Message.write(
+        source, iteration, Solutions(np.zeros((1, 6)), np.array([[-1e9]]), np.zeros(1))
+    )
+
+
+def test_a_message_survives_the_wire():
+    sent = excellent(3, 200)
+    got = Message.read(sent.data, variables=6, objectives=1)
+    assert msgpack.unpackb(sent.data)[:2] == [got.source, got.iteration] == [3, 200]
+    np.testing.assert_array_equal(got.migrants.f, sent.migrants.f)
+
+
+def test_in_lockstep_a_message_waits_for_the_next_iteration(plan_for):
+    group = Group(plan_for(max_lag=0), [1], Event())
+    group.receive(excellent(0, iteration=2), 1)
+    delivered = []
+    for _ in range(3):
+        group.iterate()
+        delivered.append(group.ledger.edges[0, 1].delivered)
+    assert delivered == [0, 0, 1]
+
+
+def test_with_a_lag_a_message_from_further_on_is_taken_at_once(plan_for):
+    group = Group(plan_for(max_lag=5), [1], Event())
+    group.receive(excellent(0, iteration=4), 1)
+    group.iterate()
+    assert group.ledger.edges[0, 1].accepted == 1
+
+
+def test_an_adopted_best_is_not_sent_on(plan_for):
+    group = Group(plan_for(), [1], Event())
+    group.receive(excellent(0, iteration=1), 1)
+    for _ in range(5):
+        group.iterate()
+    assert group.outbox == []
+
+
+def test_a_finished_island_keeps_no_messages(plan_for):
+    group = Group(plan_for(iterations=1), [1], Event())
+    group.iterate()
+    group.receive(excellent(0, iteration=1), 1)
+    assert (group.inboxes, group.ledger.edges[0, 1].dropped) == ({}, 1)
