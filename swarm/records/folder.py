@@ -69,15 +69,7 @@ class RunFolder:
             "settings": settings.model_dump(mode="json"),
             "versions": provenance.versions(),
             "platform": provenance.machine(),
-            "problem": {
-                "name": problem.name,
-                "variables": problem.variables,
-                "objectives": problem.objectives,
-                "constraints": problem.constraints,
-                "maximize": (problem.signs < 0).tolist(),
-                "optimum": problem.optimum,
-                "bounds": problem.bounds,
-            },
+            "problem": provenance.facts(problem) | {"bounds": problem.bounds},
         }
         self._write(RUN, [strict_json.dumps(record, indent=2)])
 

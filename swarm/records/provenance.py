@@ -1,9 +1,11 @@
-"""The software and the machine on which a run's numbers depend."""
+"""The problem, software and machine on which a run's numbers depend."""
 
 import os
 import platform
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
+
+from swarm.problems.problem import Problem
 
 _PACKAGES = (
     "swarm-islands",
@@ -17,6 +19,17 @@ _PACKAGES = (
     "pyzmq",
     "ray",
 )
+
+
+def facts(problem: Problem) -> dict[str, object]:
+    return {
+        "name": problem.name,
+        "variables": problem.variables,
+        "objectives": problem.objectives,
+        "constraints": problem.constraints,
+        "maximize": (problem.signs < 0).tolist(),
+        "optimum": problem.optimum,
+    }
 
 
 def versions() -> dict[str, str]:

@@ -1,0 +1,71 @@
+"""The commands put together, and the one place where errors become exit statuses."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+import swarm
+from swarm.base.errors import InputError, RunError
+from swarm.cli import listing, run, streams
+from swarm.cli.status import Status
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None)
+app.command("run")(run.command)
+app.command("list")(listing.command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"swarm {swarm.__version__}")
+        raise typer.Exit
+
+
+@app.callback(
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Try: swarm run cec2008-rastrigin --islands 8 --topology hypercube",
+)
+def _swarm(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Optimise with swarms on islands that trade solutions, and count every message."""
+
+
+def main() -> NoReturn:
+    # Like Ctrl-C, SIGTERM must unwind, so that actors end and an unused run folder is freed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    streams.tolerate_any_text()
+    sys.exit(execute(sys.argv[1:]))
+
+
+def execute(arguments: Sequence[str]) -> int:
+    """Run one command line and give its exit status."""
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("swarm", list(arguments) or ["--help"]) as context:
+            command.invoke(context)
+    except typer.Exit as ending:
+        return ending.exit_code
+    except typer.TyperException as error:
+        return _complain(" ".join(error.format_message().split()), Status.BAD_INPUT)
+    except InputError as error:
+        return _complain(" ".join(str(error).splitlines()), Status.BAD_INPUT)
+    except RunError as error:
+        return _complain(str(error), Status.FAILED)
+    except MemoryError:
+        return _complain("out of memory; try fewer islands or a smaller population", Status.FAILED)
+    except KeyboardInterrupt:
+        return _complain("interrupted before there was a result", Status.INTERRUPTED)
+    except BrokenPipeError:
+        streams.abandon(sys.stdout)
+    return Status.DONE
+
+
+def _complain(message: str, status: Status) -> Status:
+    streams.write(sys.stderr, f"swarm: {streams.printable(message)}\n")
+    return status

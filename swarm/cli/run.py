@@ -1,0 +1,159 @@
+"""`swarm run`: one search."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import swarm
+from swarm.cli import streams, values
+from swarm.cli.status import Status
+
+if TYPE_CHECKING:
+    from swarm.core.result import Result
+
+
+def _text(metavar: str, description: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=description)
+
+
+def _whole(description: str) -> Any:
+    return typer.Option(metavar="N", help=description, parser=values.whole)
+
+
+def _number(metavar: str, description: str) -> Any:
+    return typer.Option(metavar=metavar, help=description, parser=values.number)
+
+
+def command(
+    problem: Annotated[
+        str, typer.Argument(metavar="PROBLEM", help="A catalogue name, or path/file.py:function.")
+    ],
+    variables: Annotated[int | None, _whole("Number of variables.")] = None,
+    objectives: Annotated[int | None, _whole("Number of objectives.")] = None,
+    bounds: Annotated[
+        str | None, _text("LOW:HIGH,...", "One range for all variables, or one for each.")
+    ] = None,
+    constraint: Annotated[
+        list[str] | None, _text("FILE:FUNCTION", "Require g(x) <= 0. Repeatable.")
+    ] = None,
+    maximize: Annotated[bool, typer.Option("--maximize", help="Maximise all objectives.")] = False,
+    directions: Annotated[str | None, _text("min,max,...", "One for each objective.")] = None,
+    vectorized: Annotated[
+        bool, typer.Option("--vectorized", help="The function takes (n, variables) at once.")
+    ] = False,
+    x0: Annotated[
+        list[str] | None, _text("X1,X2,...", "A point to start from. Repeatable.")
+    ] = None,
+    algorithm: Annotated[
+        str | None, _text("NAME", "What each island runs. Default: by the number of objectives.")
+    ] = None,
+    options: Annotated[
+        list[str] | None, _text("OPTION=VALUE", "An option of the algorithm. Repeatable.", "--set")
+    ] = None,
+    islands: Annotated[int | None, _whole("Number of islands. Default: 4.")] = None,
+    population: Annotated[int | None, _whole("Population of each island.")] = None,
+    topology: Annotated[
+        str | None, _text("NAME|FILE", "Who sends to whom, or a graph's file. Default: ring.")
+    ] = None,
+    fanout: Annotated[int | None, _whole("Receivers of each gossip message.")] = None,
+    send_every: Annotated[
+        int | None, _whole("Send every N iterations, instead of on improvement.")
+    ] = None,
+    iterations: Annotated[
+        int | None, _whole("Stop after N iterations. Default: 1000, with no other budget.")
+    ] = None,
+    evaluations: Annotated[int | None, _whole("Stop after N evaluations in all.")] = None,
+    seconds: Annotated[float | None, _number("S", "Stop after S seconds of search.")] = None,
+    target: Annotated[float | None, _number("F", "Stop at this objective value.")] = None,
+    tolerance: Annotated[float | None, _number("D", "Stop this near the known optimum.")] = None,
+    horizon: Annotated[
+        int | None, _whole("Iterations over which schedules, such as the inertia, run.")
+    ] = None,
+    seed: Annotated[int | None, _whole("Source of all randomness. Default: drawn.")] = None,
+    engine: Annotated[str | None, _text("ray|inline", "Where islands run. Default: ray.")] = None,
+    actors: Annotated[
+        str | None,
+        _text("N|auto", "Actors to share; auto is one per CPU. Default: one per island."),
+    ] = None,
+    max_lag: Annotated[
+        str | None, _text("N|auto|none", "Iterations that an island may be ahead of the slowest.")
+    ] = None,
+    address: Annotated[
+        str | None, _text("HOST:PORT", "A Ray cluster to join, instead of a private one.")
+    ] = None,
+    out: Annotated[str | None, _text("DIR", "A new folder in which to keep the run.")] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print one JSON object only.")] = False,
+) -> None:
+    """Search for a problem's best point, or for its front.
+
+    Ctrl-C stops the search and gives the best so far. `swarm list` shows the names to choose from.
+
+    \b
+    swarm run cec2008-rastrigin --variables 100 --islands 8 --topology hypercube
+    swarm run dtlz2 --objectives 5 --algorithm dmopso --out runs/dtlz2
+    swarm run my_model.py:cost --variables 10 --bounds=-5:5
+    """
+    asked = {
+        "problem": problem,
+        "variables": variables,
+        "objectives": objectives,
+        "bounds": None if bounds is None else values.bounds(bounds),
+        "constraints": constraint or None,
+        "maximize": values.maximised(maximize, directions),
+        "vectorized": vectorized or None,
+        "x0": [values.point(text) for text in x0] if x0 else None,
+        "algorithm": algorithm,
+        "options": values.options(options) if options else None,
+        "islands": islands,
+        "population": population,
+        "topology": topology,
+        "fanout": fanout,
+        "send_every": send_every,
+        "iterations": iterations,
+        "evaluations": evaluations,
+        "seconds": seconds,
+        "target": target,
+        "tolerance": tolerance,
+        "horizon": horizon,
+        "seed": seed,
+        "engine": engine,
+        "actors": actors,
+        "max_lag": max_lag,
+        "address": address,
+        "out": out,
+    }
+    given = {name: value for name, value in asked.items() if value is not None}
+    result = _run_for_json(given) if json else _run_for_summary(given)
+    if result.ending == "interrupted":
+        raise typer.Exit(Status.INTERRUPTED)
+
+
+def _run_for_json(given: dict[str, Any]) -> "Result":
+    from swarm.records import strict_json
+
+    with streams.reserved_stdout() as stdout:
+        result = _search(given)
+        streams.write(stdout, strict_json.dumps(result.to_dict()) + "\n")
+    return result
+
+
+def _run_for_summary(given: dict[str, Any]) -> "Result":
+    from swarm.cli import drawing
+
+    result = _search(given)
+
+    from swarm.records import summary
+
+    drawing.show(drawing.summary(summary.of_result(result), given.get("out")))
+    return result
+
+
+def _search(given: dict[str, Any]) -> "Result":
+    if not sys.stderr.isatty():
+        return swarm.minimize(**given)
+
+    from swarm.cli.progress import live_progress
+
+    with live_progress() as watch:
+        return swarm.minimize(**given, watch=watch)

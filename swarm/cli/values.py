@@ -1,0 +1,66 @@
+"""Values as they are typed on a command line."""
+
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+
+import typer
+
+from swarm.base.errors import InputError
+
+
+def whole(text: str) -> int:
+    """A whole number, which may be written 1e6 or 1_000_000."""
+    try:
+        value = Decimal(text)
+        if value == value.to_integral_value() and value.copy_abs() < 10**30:
+            return int(value)
+    except InvalidOperation:
+        pass
+    raise typer.BadParameter(f"expected a whole number such as 5000 or 1e6; got {text!r}")
+
+
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise typer.BadParameter(f"expected a number such as 2.5 or 1e-3; got {text!r}") from None
+
+
+def bounds(text: str) -> list[tuple[float, float]]:
+    try:
+        pairs = (pair.split(":") for pair in text.split(","))
+        return [(float(low), float(high)) for low, high in pairs]
+    except ValueError:
+        raise InputError(
+            f"--bounds takes LOW:HIGH, once or for each variable, as in -5:5,0:0.5; got {text!r}"
+        ) from None
+
+
+def point(text: str) -> list[float]:
+    try:
+        return [float(value) for value in text.strip("[] ").split(",")]
+    except ValueError:
+        raise InputError(f"--x0 takes numbers with commas, as in 1,-0.5; got {text!r}") from None
+
+
+def options(texts: Iterable[str]) -> dict[str, str]:
+    chosen = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"--set takes OPTION=VALUE, as in c1=2.0; got {text!r}")
+        chosen[name.replace("-", "_")] = value
+    return chosen
+
+
+def maximised(flag: bool, directions: str | None) -> bool | list[bool] | None:
+    if directions is None:
+        return flag or None
+    if flag:
+        raise InputError("give --maximize or --directions, not both")
+    words = [word.strip().lower() for word in directions.split(",")]
+    if not set(words) <= {"min", "max"}:
+        raise InputError(
+            f"--directions takes min or max for each objective, as in min,max; got {directions!r}"
+        )
+    return [word == "max" for word in words]

@@ -1,0 +1,113 @@
+"""What is said about a run, as plain text in rows. Each front draws it in its own way."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from swarm.core.result import Result
+from swarm.records import provenance
+from swarm.records.figures import counted, duration, point, size
+
+Record = Mapping[str, Any]
+
+_INDICATORS = {
+    "gdp": "GDp",
+    "igdp": "IGDp",
+    "spacing": "Spacing",
+    "hypervolume": "Hypervolume",
+    "hypervolume_estimate": "Hypervolume",
+}
+
+
+class Row(NamedTuple):
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    title: str
+    setup: str
+    status: Literal["done", "unsuccessful", "interrupted"]
+    message: str
+    answer: tuple[Row, ...]
+    effort: tuple[Row, ...]
+    notes: tuple[str, ...]
+
+
+def of_result(result: Result) -> Summary:
+    run = {"problem": provenance.facts(result.problem), "settings": result.settings.model_dump()}
+    return summarise(run, result.to_dict())
+
+
+def summarise(run: Record, result: Record) -> Summary:
+    """The summary of a run folder's `run()` and `result()`."""
+    problem, settings = run["problem"], run["settings"]
+    interrupted = result["ending"] == "interrupted"
+    answer = _best if problem["objectives"] == 1 else _front
+    return Summary(
+        title=problem["name"],
+        setup=_setup(problem, settings),
+        status="interrupted" if interrupted else "done" if result["success"] else "unsuccessful",
+        message=result["message"][:1].upper() + result["message"][1:],
+        answer=tuple(answer(problem, result)),
+        effort=tuple(_effort(settings, result)),
+        notes=tuple(result["notes"]),
+    )
+
+
+def _setup(problem: Record, settings: Record) -> str:
+    sizes = [counted(problem["variables"], "variable")]
+    if problem["objectives"] > 1:
+        sizes.append(counted(problem["objectives"], "objective"))
+    if problem["constraints"]:
+        sizes.append(counted(problem["constraints"], "constraint"))
+    topology = settings["topology"] if isinstance(settings["topology"], str) else "own graph"
+    islands = f"{counted(settings['islands'], 'island')} of {settings['population']:,}"
+    return f"{', '.join(sizes)}; {settings['algorithm']} on {islands}, {topology}"
+
+
+def _best(problem: Record, result: Record) -> Iterator[Row]:
+    details = ["maximised"] if problem["maximize"][0] else []
+    if result["violation"]:
+        details.append(f"infeasible by {result['violation']:.3g}")
+    elif (optimum := problem["optimum"]) is not None:
+        details.append(f"{abs(result['fun'] - optimum):.3g} from the optimum, {optimum:.10g}")
+    yield Row("Best value", f"{result['fun']:.10g}", "; ".join(details))
+    yield Row("At", point(result["x"]))
+
+
+def _front(problem: Record, result: Record) -> Iterator[Row]:
+    values: Sequence[Sequence[float]] = result["fun"]
+    infeasible = f"infeasible by {result['violation']:.3g}" if result["violation"] else ""
+    yield Row("Front", counted(len(values), "point"), infeasible)
+    columns = zip(zip(*values, strict=True), problem["maximize"], strict=True)
+    ideal = [max(column) if maximised else min(column) for column, maximised in columns]
+    yield Row("Best of each", point(ideal))
+    for name, value in result["indicators"].items():
+        detail = "estimated" if name.endswith("_estimate") else ""
+        yield Row(_INDICATORS.get(name, name), f"{value:.4g}", detail)
+
+
+def _effort(settings: Record, result: Record) -> Iterator[Row]:
+    traffic, seconds = result["traffic"], result["seconds"]
+    rate = f"{result['nfev'] / seconds['search']:,.0f} a second" if seconds["search"] else ""
+    yield Row("Evaluations", f"{result['nfev']:,}", "" if rate.startswith("0") else rate)
+    yield Row(
+        "Search", duration(seconds["search"]), f"after {duration(seconds['startup'])} of start-up"
+    )
+    undelivered = f", {traffic['undelivered']:,} undelivered" if traffic["undelivered"] else ""
+    yield Row("Messages", f"{traffic['messages']:,}", size(traffic["bytes"]) + undelivered)
+    if traffic["messages"]:
+        yield Row(
+            "Migrants", f"{traffic['accepted']:,} accepted", f"{traffic['ignored']:,} ignored"
+        )
+    if settings["engine"] == "inline":
+        yield Row("Engine", "inline", "in lockstep, without lag")
+    else:
+        actors = len({(island["node"], island["pid"]) for island in result["islands"]})
+        yield Row("Engine", settings["engine"], counted(actors, "actor"))
+        limit = "no limit" if settings["max_lag"] == "none" else f"limit {settings['max_lag']}"
+        yield Row("Largest lag", counted(result["lag"], "iteration"), limit)
+    yield Row("Seed", str(result["seed"]))
