@@ -81,7 +81,7 @@ class Dmopso:
         return x
 
     def tell(self, solutions: Solutions) -> None:
-        self._update_gbest(solutions, own=True)
+        self.state.gbest.offer(solutions, self._choose_gbest, own=True)
         pbest = self.state.particles.pbest
         remember(
             self._pbi(solutions.f),
@@ -99,15 +99,14 @@ class Dmopso:
         return gbest[nondominated(gbest.f, gbest.violation)]
 
     def absorb(self, migrants: Solutions) -> Mask:
-        return self._update_gbest(migrants, own=False)
+        return self.state.gbest.offer(migrants, self._choose_gbest, own=False)
 
-    def _update_gbest(self, solutions: Solutions, *, own: bool) -> Mask:
-        self.state.scaling.observe(solutions.f, solutions.violation, stretch=self.options.normalize)
-        return self.state.gbest.offer(solutions, self._assign, own=own)
-
-    def _assign(self, f: Matrix, violation: Vector, held: int) -> Indices:
-        ideal, span = self.state.scaling.ideal, self.state.scaling.span
-        return assign(f, violation, self.directions, ideal, span, self.options.theta)
+    def _choose_gbest(self, f: Matrix, violation: Vector, held: int) -> Indices:
+        scaling = self.state.scaling
+        scaling.observe(f, violation, stretch=self.options.normalize)
+        return assign(
+            f, violation, self.directions, scaling.ideal, scaling.span, self.options.theta
+        )
 
     def _pbi(self, f: Matrix) -> Vector:
         ideal, span = self.state.scaling.ideal, self.state.scaling.span

@@ -1,92 +1,78 @@
 """A running estimate of where the front lies, which frees a search from the objectives' units.
 
 An island that works on a slice of the front cannot take the scale from its population: the slice
-would look like the whole. So it remembers the best point that it has seen for each corner.
+would look like the whole. So for each objective it remembers the nondominated point that reached
+farthest, until another dominates it.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from swarm.algorithms.parts.dominance import dominates
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.kernel import kernel
 
-# How much a corner's own objective counts against the others. Above 0, so that a point far out
-# along an axis gives way to a good one near that axis.
-_OWN_WEIGHT = 0.02
+# The estimate is rough, so extents within this factor of each other count as the same units.
+_ALIKE = 4.0
 
 
 @dataclass(slots=True, eq=False)
 class Scaling:
-    """(f - ideal) / span puts the front of the least violating points near the unit box."""
+    """(f - ideal) / span gives the objectives like extents on the front of the least violation."""
 
     ideal: Vector
     span: Vector
-    corners: Matrix
+    extremes: Matrix
     violation: float = np.inf
 
     @staticmethod
     def unknown(objectives: int) -> "Scaling":
-        corners = np.zeros((objectives, objectives))
-        return Scaling(np.zeros(objectives), np.ones(objectives), corners)
+        extremes = np.zeros((objectives, objectives))
+        return Scaling(np.zeros(objectives), np.ones(objectives), extremes)
 
     def observe(self, f: Matrix, violation: Vector, *, stretch: bool) -> None:
         """Lower the ideal point and, if `stretch`, estimate the span anew."""
-        self.violation = _observe(
-            f, violation, self.violation, self.ideal, self.span, self.corners, stretch
-        )
+        least = float(violation.min(initial=self.violation))
+        if least == np.inf:
+            return
+        f = f.compress(violation == least, 0)
+        if least < self.violation:  # What more violating points showed no longer counts.
+            self.violation, self.ideal[:], self.extremes[:] = least, f[0], f[0]
+        _lower(self.ideal, f)
+        if stretch:
+            _stretch(self.span, self.extremes, self.ideal, np.concatenate([self.extremes, f]))
 
 
 @kernel
-def _observe(
-    f: Matrix,
-    violation: Vector,
-    known: float,
-    ideal: Vector,
-    span: Vector,
-    corners: Matrix,
-    stretch: bool,
-) -> float:
-    count, objectives = f.shape
-    least, first = known, -1
-    for i in range(count):
-        if violation[i] < least:
-            least, first = violation[i], i
-    if least == np.inf:
-        return least
-    spread = np.zeros(objectives)
-    for j in range(objectives):
-        if first >= 0:  # What more violating points showed no longer counts.
-            ideal[j] = f[first, j]
-            for axis in range(objectives):
-                corners[axis, j] = f[first, j]
-        highest = corners[j, j]
-        for i in range(count):
-            if violation[i] == least:
-                ideal[j], highest = min(ideal[j], f[i, j]), max(highest, f[i, j])
-        spread[j] = highest - ideal[j]
-        if stretch and first >= 0 and spread[j] > 0:
-            span[j] = spread[j]
-    if not stretch:
-        return least
+def _lower(ideal: Vector, f: Matrix) -> None:
+    for i in range(len(f)):
+        for j in range(len(ideal)):
+            ideal[j] = min(ideal[j], f[i, j])
 
-    for i in range(count):
-        if violation[i] == least:
-            for axis in range(objectives):
-                excess = 0.0
-                for j in range(objectives):
-                    weight = _OWN_WEIGHT if j == axis else 1.0
-                    excess += weight * (f[i, j] - corners[axis, j]) / span[j]
-                if excess < 0:
-                    for j in range(objectives):
-                        corners[axis, j] = f[i, j]
-    for j in range(objectives):
-        reach = 0.0
-        for axis in range(objectives):
-            reach = max(reach, corners[axis, j] - ideal[j])
-        # Corners that have fallen together would shrink the span, and then never part.
-        if reach > 1e-6 * spread[j]:
-            span[j] = reach
-        elif spread[j] > 0:
-            span[j] = spread[j]
-    return least
+
+@kernel
+def _stretch(span: Vector, extremes: Matrix, ideal: Vector, f: Matrix) -> None:
+    narrowest, widest = np.inf, 0.0
+    for j in range(len(span)):
+        farthest, reach, spread = 0, -1.0, 0.0
+        for i in range(len(f)):
+            spread = max(spread, f[i, j] - ideal[j])
+            if f[i, j] - ideal[j] > reach and not _dominated(i, f):
+                farthest, reach = i, f[i, j] - ideal[j]
+        for k in range(len(span)):
+            extremes[j, k] = f[farthest, k]
+        if spread > 0:
+            span[j] = reach if reach > 0 else spread
+        narrowest, widest = min(narrowest, span[j]), max(widest, span[j])
+    if widest <= _ALIKE * narrowest:
+        for j in range(len(span)):
+            span[j] = widest
+
+
+@kernel
+def _dominated(row: int, f: Matrix) -> bool:
+    for i in range(len(f)):  # noqa: SIM110 (numba has no generators)
+        if dominates(f[i], 0.0, f[row], 0.0):
+            return True
+    return False

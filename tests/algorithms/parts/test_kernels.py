@@ -1,0 +1,204 @@
+"""Each kernel beside its plain definition, on inputs full of ties."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from pymoo.decomposition.pbi import PBI
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+from scipy.spatial.distance import cdist, pdist
+
+from swarm.algorithms import dmopso, mopso, pso
+from swarm.algorithms.optimiser import Context
+from swarm.algorithms.parts.comparison import best_row
+from swarm.algorithms.parts.crowding import crowding, least_crowded
+from swarm.algorithms.parts.decomposition import assign, pbi
+from swarm.algorithms.parts.dominance import dominates, nondominated, sift
+from swarm.algorithms.parts.flight import FlightOptions, fly
+from swarm.algorithms.parts.leaders import sigma_leaders
+from swarm.algorithms.parts.scaling import Scaling
+from swarm.algorithms.parts.weights import dealt_weights, weight_vectors
+from swarm.base.draws import uniform_pair
+from swarm.base.errors import InputError
+
+
+@pytest.fixture(params=range(12))
+def rng(request):
+    return np.random.default_rng(request.param)
+
+
+def tied(rng, count, objectives):
+    f = rng.integers(-2, 3, (count, objectives)).astype(float)
+    violation = rng.choice([0, 0, 0, 1, np.inf], count) + rng.integers(2)
+    f[violation == np.inf] = np.inf
+    return f, violation
+
+
+def beats(a, a_violation, b, b_violation):
+    if a_violation != b_violation:
+        return a_violation < b_violation
+    return (a <= b).all() and (a < b).any()
+
+
+def unit(rows):
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def test_best_row(rng):
+    f, violation = tied(rng, 9, 1)
+    first = min(range(9), key=lambda i: (violation[i], f[i, 0]))
+    assert best_row(f, violation, np.inf, np.inf) == first
+    assert best_row(f, violation, f[first, 0], violation[first]) == -1
+
+
+@pytest.mark.parametrize("objectives", [1, 2, 5])
+def test_dominance(rng, objectives):
+    f, violation = tied(rng, 30, objectives)
+    points = list(zip(f, violation, strict=True))
+    assert all(dominates(*a, *b) == beats(*a, *b) for a in points for b in points)
+    keys = [(*a, v) for a, v in points]
+    front = [
+        keys.index(keys[i]) == i and not any(beats(*b, *a) for b in points)
+        for i, a in enumerate(points)
+    ]
+    assert_array_equal(nondominated(f, violation), front)
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 4, 8])
+def test_large_sets_are_sifted_like_small_ones(rng, objectives):
+    f, violation = tied(rng, 4000, objectives)
+    f[:, 0] = np.where(violation < np.inf, f[:, 0] - f[:, 1:].clip(-2, 2).sum(axis=1), np.inf)
+    assert_array_equal(nondominated(f, violation), sift(f, violation, 0))
+
+
+@pytest.mark.parametrize("count", [0, 3, 4000])
+def test_unevaluated_rows_make_no_front(count):
+    assert not nondominated(np.full((count, 2), np.inf), np.full(count, np.inf)).any()
+
+
+def test_crowding_agrees_with_pymoo(rng):
+    f = rng.random((30, 3))
+    assert_allclose(crowding(f) / 3, calc_crowding_distance(f))
+
+
+def test_thinning_equals_recomputing_after_each_removal(rng):
+    f = rng.integers(0, 9, (40, 3)).astype(float)
+    left = list(range(40))
+    while len(left) > 8:
+        left.pop(len(left) - 1 - crowding(f[left])[::-1].argmin())
+    assert_array_equal(np.flatnonzero(least_crowded(f, 8)), left)
+
+
+def test_sigma_leaders_follow_the_pairwise_definition(rng):
+    front, f = rng.random((12, 4)) - 3, rng.random((20, 4)) - 2.5
+
+    def sigma(values):
+        squares = ((values - front.min(axis=0)) / np.ptp(front, axis=0)) ** 2
+        pairs = [squares[:, i] - squares[:, j] for i, j in combinations(range(4), 2)]
+        return np.transpose(pairs / squares.sum(axis=1))
+
+    assert_array_equal(sigma_leaders(f, front, 1), cdist(sigma(f), sigma(front)).argmin(axis=1))
+
+
+def test_pbi_agrees_with_pymoo(rng):
+    f, weights, span = rng.random((9, 3)), rng.random((9, 3)), rng.random(3) + 0.1
+    expected = PBI(theta=5).do((f + 1) / span, weights, _type="one_to_one")
+    assert_allclose(pbi(f, unit(weights), np.full(3, -1.0), span, 5.0), np.ravel(expected))
+
+
+@pytest.mark.parametrize("count", [4, 40])
+def test_each_direction_takes_the_best_row_left(rng, count):
+    f, violation = tied(rng, count, 2)
+    directions, ideal, span = unit(rng.random((8, 2))), np.full(2, -3.0), np.ones(2)
+    keys = [(*a, v) for a, v in zip(f, violation, strict=True)]
+    left = [i for i in range(count) if keys.index(keys[i]) == i and violation[i] < np.inf]
+    expected = []
+    for direction in directions[: len(left)]:
+        values = pbi(f, np.tile(direction, (count, 1)), ideal, span, 5.0)
+        expected.append(min((violation[i], values[i], i) for i in left)[2])
+        left.remove(expected[-1])
+    assert_array_equal(assign(f, violation, directions, ideal, span, 5.0), expected)
+
+
+@pytest.mark.parametrize(("units", "span"), [((1e-3, 1e5), (1e-3, 1e5)), ((1, 2), (2, 2))])
+def test_scaling_finds_and_remembers_the_extent_of_the_feasible_front(units, span):
+    scaling = Scaling.unknown(2)
+    for f, violation in [([[-9, 50]], 1), ([[1, 2], [2, 1], [7, 7]], 0), ([[1.5, 1.5]], 0)]:
+        scaling.observe(np.array(f, float) * units, np.full(len(f), float(violation)), stretch=True)
+    assert_allclose(scaling.ideal, units)
+    assert_allclose(scaling.span, span)
+
+
+def test_flight_follows_the_equations(rng):
+    x, velocity, pbest, leaders = rng.uniform(-1, 1, (4, 6, 7))
+    followed, box = rng.integers(0, 6, 6), np.repeat([[-1.0], [1.0], [0.9]], 7, axis=1)
+    r1, r2 = np.transpose([uniform_pair(5, n) for n in range(42)]).reshape(2, 6, 7)
+    step = 0.7 * velocity + 1.5 * r1 * (pbest - x) + 2.5 * r2 * (leaders[followed] - x)
+    step = step.clip(-0.9, 0.9)
+    moved = fly(x, velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, 5)
+    assert_allclose(moved, (x + step).clip(-1, 1))
+    assert_allclose(velocity, np.where(abs(x + step) > 1, -step, step))
+
+
+def test_inertia_falls_and_constriction_gives_the_published_constants():
+    assert_allclose(FlightOptions().coefficients(0.5), (0.65, 2, 2))
+    constricted = FlightOptions.parse({"constriction": "true"})
+    assert_allclose(constricted.coefficients(0.5), (0.72984, 1.49618, 1.49618), atol=1e-5)
+    with pytest.raises(InputError, match="above 4; got 4"):
+        FlightOptions.parse({"constriction": True, "c1": 2, "c2": 2})
+
+
+@pytest.mark.parametrize("module", [pso, mopso, dmopso])
+def test_own_best_points(rng, module):
+    objectives = 2 if module is mopso else 1
+    new = (rng.random((30, 2)), *tied(rng, 30, objectives))
+    own = (rng.random((30, 2)), *tied(rng, 30, objectives))
+    pairs = [((new[1][i], new[2][i]), (own[1][i], own[2][i])) for i in range(30)]
+    if module is mopso:
+        moves = np.array([beats(*a, *b) or b[1] == np.inf for a, b in pairs])
+    else:
+        moves = np.array([not beats(*b, *a) for a, b in pairs])
+    expected = [np.where(moves, a.T, b.T).T for a, b in zip(new, own, strict=True)]
+    if module is dmopso:
+        age = np.ones(30, np.int64)
+        dmopso.remember(new[1].flatten(), own[1].flatten(), age, *new, *own)
+        assert_array_equal(age, np.where(moves, 0, 2))
+    else:
+        module.remember(*new, *own)
+    for got, wanted in zip(own, expected, strict=True):
+        assert_array_equal(got, wanted)
+
+
+@pytest.mark.parametrize(("sign", "centre"), [(1.0, 4), (-1.0, 1)])
+def test_only_aged_particles_are_reset(sign, centre):
+    x, velocity, pbest = np.ones((2, 9000)), np.ones((2, 9000)), np.full((2, 9000), 3.0)
+    age, box = np.array([1, 2]), np.repeat([[-99.0], [99.0], [1.0]], 9000, axis=1)
+    dmopso.reset_aged(x, velocity, age, 2, pbest, pbest + 2, np.array([0, 0]), sign, box, 7)
+    assert_array_equal(age, [1, 0])
+    assert_array_equal([x[0], velocity[0], velocity[1] + 1], 1)
+    assert_allclose([x[1].mean(), x[1].std()], [centre, 2], atol=0.06)
+
+
+@pytest.mark.parametrize("objectives", [2, 3, 20])
+@pytest.mark.parametrize("count", [1, 2, 7, 128, 8000])
+def test_weights_are_distinct_sorted_and_on_the_simplex(count, objectives):
+    weights = weight_vectors(count, objectives)
+    assert np.unique(weights, axis=0).shape == (count, objectives)
+    assert weights.min() >= 0
+    assert_allclose(weights.sum(axis=1), 1)
+    assert (np.diff(weights[:, -1]) >= 0).all()
+
+
+@pytest.mark.parametrize("objectives", [3, 20])
+def test_weights_are_spread_and_reach_inside(objectives):
+    weights = weight_vectors(128, objectives)
+    random = np.random.default_rng(1).dirichlet(np.ones(objectives), 128)
+    assert pdist(weights).min() > 1.5 * pdist(random).min()
+    assert (weights > 0).all(axis=1).mean() > 0.5
+
+
+def test_the_islands_share_out_all_the_weights():
+    box, start = np.zeros(1), np.empty((0, 1))
+    hands = [dealt_weights(Context(box, box, 3, 5, start, index, 4)) for index in range(4)]
+    assert_array_equal(np.vstack(hands), weight_vectors(20, 3))
