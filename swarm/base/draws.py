@@ -20,7 +20,7 @@ def _bits(key: int, counter: int) -> np.uint64:
 @kernel
 def _unit(mantissa: np.uint64) -> float:
     # Bits placed under the exponent of 1.0: AVX2 cannot convert 64-bit integers to floats.
-    return np.uint64(mantissa | np.uint64(0x3FF0000000000000)).view(np.float64) - 1.0  # type: ignore[return-value]
+    return np.uint64(mantissa | np.uint64(0x3FF0000000000000)).view(np.float64) - 1.0
 
 
 @kernel

@@ -107,7 +107,7 @@ def _init(address: str, **options: Any) -> None:
 
 def _forget_token() -> None:
     """Ray keeps the token that it last read, which belongs to another home folder."""
-    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()
+    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
 
 
 def _private_folder() -> Path:
