@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PINS = $(shell $(PYTHON) -c 'import sys; print("-c constraints.txt" * (sys.version_info < (3, 14)))')
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINS)
 
-.PHONY: demo test lint format constraints
+.PHONY: demo test lint layers format constraints
 
 demo: $(VENV)/.run
 	$(BIN)/swarm run cec2008-rastrigin --variables 100 --algorithm pso --islands 8 --topology hypercube --iterations 5000
@@ -14,11 +14,16 @@ demo: $(VENV)/.run
 test: $(VENV)/.test
 	$(BIN)/python -m pytest $(ARGS)
 
-lint: $(VENV)/.lint
+lint: $(VENV)/.lint layers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+
+# import-linter reads one folder, so it gets a copy of the package as it is installed.
+layers: $(VENV)/.lint
+	rm -rf build/layers && mkdir -p build/layers
+	cp -R swarm build/layers && cp -R algorithms problems topologies build/layers/swarm
+	cd build/layers && "$(abspath $(BIN))/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
 
 format: $(VENV)/.lint
 	$(BIN)/ruff check --fix-only .

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import swarm
-from swarm.base.errors import InputError, RunError
+from swarm.base.errors import InputError, RunError, unknown
 from swarm.cli import listing, run, streams
 from swarm.cli.status import Status
 
@@ -52,7 +52,7 @@ def execute(arguments: Sequence[str]) -> int:
     except typer.Exit as ending:
         return ending.exit_code
     except typer.TyperException as error:
-        return _complain(" ".join(error.format_message().split()), Status.BAD_INPUT)
+        return _complain(_usage_line(error), Status.BAD_INPUT)
     except InputError as error:
         return _complain(" ".join(str(error).splitlines()), Status.BAD_INPUT)
     except RunError as error:
@@ -64,6 +64,12 @@ def execute(arguments: Sequence[str]) -> int:
     except BrokenPipeError:
         streams.abandon(sys.stdout)
     return Status.DONE
+
+
+def _usage_line(error: typer.TyperException) -> str:
+    if candidates := getattr(error, "possibilities", None):
+        return str(unknown("option", getattr(error, "option_name", ""), candidates))
+    return " ".join(error.format_message().split())
 
 
 def _complain(message: str, status: Status) -> Status:
