@@ -23,7 +23,7 @@ lint: $(VENV)/.lint layers
 layers: $(VENV)/.lint
 	rm -rf build/layers && mkdir -p build/layers
 	cp -R swarm build/layers && cp -R algorithms problems topologies build/layers/swarm
-	cd build/layers && "$(abspath $(BIN))/lint-imports" --config ../../pyproject.toml --no-cache --no-logo
+	cd build/layers && "$(abspath $(BIN))/lint-imports" ../../pyproject.toml --no-cache --no-logo
 
 format: $(VENV)/.lint
 	$(BIN)/ruff check --fix-only .
