@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from rich.columns import Columns
 from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
 from rich.table import Table
@@ -60,6 +61,7 @@ def summary(said: "Summary", saved_in: str | None) -> RenderableType:
     )
 
 
-def _row(row: "Row", style: str = "") -> tuple[Text, Text]:
-    detail = text(f"  ({row.detail})" if row.detail else "", "dim")
-    return text(row.label, "cyan"), Text.assemble(text(row.value, style), detail)
+def _row(row: "Row", style: str = "") -> tuple[Text, RenderableType]:
+    """The detail stands beside the value where there is room, and below it otherwise."""
+    detail = [text(f"({row.detail})", "dim")] if row.detail else []
+    return text(row.label, "cyan"), Columns([text(row.value, style), *detail], padding=(0, 2))

@@ -78,7 +78,7 @@ def test_a_closed_pipe_is_quiet(arguments):
 
 
 def test_help_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", "-m", "swarm", "run", "--help"]
+    command = [sys.executable, "-X", "importtime", "-m", "swarm", "--help"]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "typer" in imported
