@@ -20,9 +20,7 @@ from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy
 from swarm.algorithms.parts.scaling import Scaling
 from swarm.algorithms.parts.weights import dealt_weights
 from swarm.base.arrays import Indices, Mask, Matrix, Vector
-from swarm.base.draws import normal
 from swarm.base.kernel import kernel
-from swarm.base.streams import key
 from swarm.problems.solutions import Solutions
 
 
@@ -66,17 +64,18 @@ class Dmopso:
             return self.flight.scatter(particles, state.rng)
         followed = state.rng.permutation(len(state.age)) % len(leaders)
         x = self.flight.move(particles, leaders, followed, progress, state.rng)
-        reset_aged(
+        aged = (state.age >= options.max_age).nonzero()[0]
+        reset(
+            aged,
             x,
             particles.velocity,
             state.age,
-            options.max_age,
             particles.pbest.x,
             leaders,
             followed,
             1.0 if options.reset == "midpoint" else -1.0,
             self.flight.box,
-            key(state.rng),
+            state.rng.standard_normal((len(aged), x.shape[1])),
         )
         return x
 
@@ -114,28 +113,26 @@ class Dmopso:
 
 
 @kernel
-def reset_aged(
+def reset(
+    aged: Indices,
     x: Matrix,
     velocity: Matrix,
     age: Indices,
-    max_age: int,
     pbest: Matrix,
     leaders: Matrix,
     followed: Indices,
     sign: float,
     box: Matrix,
-    key: int,
+    noise: Matrix,
 ) -> None:
     """Put each aged particle at rest at N((gbest + sign * pbest) / 2, |gbest - pbest|)."""
-    count, variables = x.shape
-    for i in range(count):
-        if age[i] >= max_age:
-            age[i] = 0
-            for j in range(variables):
-                leader, own = leaders[followed[i], j], pbest[i, j]
-                drawn = (leader + sign * own) / 2
-                drawn += abs(leader - own) * normal(key, i * variables + j)
-                x[i, j], velocity[i, j] = min(max(drawn, box[0, j]), box[1, j]), 0.0
+    for n in range(len(aged)):
+        i = aged[n]
+        age[i] = 0
+        for j in range(x.shape[1]):
+            leader, own = leaders[followed[i], j], pbest[i, j]
+            drawn = (leader + sign * own) / 2 + abs(leader - own) * noise[n, j]
+            x[i, j], velocity[i, j] = min(max(drawn, box[0, j]), box[1, j]), 0.0
 
 
 @kernel

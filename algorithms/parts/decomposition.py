@@ -5,9 +5,10 @@ Directions are weight vectors of length 1. Values are first scaled to (f - ideal
 
 import numpy as np
 
-from swarm.algorithms.parts.comparison import better
 from swarm.base.arrays import Indices, Matrix, Vector
 from swarm.base.kernel import kernel
+
+_HUGE = 1e308
 
 
 @kernel
@@ -42,9 +43,11 @@ def assign(
     objectives = f.shape[1]
     rows = _distinct(f, violation)
     left = len(rows)
+    violations = np.empty(left)
     # One objective to a row, so that the sums vectorise.
     scaled, length_squared = np.empty((objectives, left)), np.zeros(left)
     for k in range(left):
+        violations[k] = violation[rows[k]]
         for j in range(objectives):
             scaled[j, k] = (f[rows[k], j] - ideal[j]) / span[j]
             length_squared[k] += scaled[j, k] * scaled[j, k]
@@ -56,19 +59,32 @@ def assign(
             weight = directions[i, j]
             for k in range(left):
                 values[k] += scaled[j, k] * weight
+        least = _least(violations, left)
         for k in range(left):
-            values[k] = _penalised(values[k], length_squared[k], theta)
-        best, record, least = 0, np.inf, np.inf
-        for k in range(left):
-            rival = violation[np.uint64(rows[k])]
-            if better(values[k], rival, record, least):
-                best, record, least = k, values[k], rival
+            value = _penalised(values[k], length_squared[k], theta)
+            value = value if value < _HUGE else _HUGE
+            values[k] = value if violations[k] == least else np.inf
+        best, record = 0, _least(values, left)
+        while values[best] != record:
+            best += 1
         chosen[i] = rows[best]
         left -= 1
-        rows[best], length_squared[best] = rows[left], length_squared[left]
+        rows[best], violations[best] = rows[left], violations[left]
+        length_squared[best] = length_squared[left]
         for j in range(objectives):
             scaled[j, best] = scaled[j, left]
     return chosen
+
+
+@kernel
+def _least(values: Vector, count: int) -> float:
+    """The least of the first `count` values, none of them negative."""
+    # Such numbers rank as their bits do, and only a minimum of integers vectorises.
+    bits = values.view(np.int64)
+    least = bits[0]
+    for k in range(count):
+        least = min(least, bits[k])
+    return np.int64(least).view(np.float64)
 
 
 @kernel

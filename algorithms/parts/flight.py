@@ -114,19 +114,34 @@ def fly(
     """The new positions; `velocity` is updated. The rows of `box` are low, high and top speed."""
     count, variables = x.shape
     moved = np.empty((count, variables))
+    r1, r2 = np.empty(variables + 1), np.empty(variables + 1)
     for i in range(count):
+        draw_pulls(key, i * variables, r1, r2)
         leader = followed[i]
         for j in range(variables):
-            r1, r2 = uniform_pair(key, i * variables + j)
             here = x[i, j]
             step = inertia * velocity[i, j]
-            step += c1 * r1 * (pbest[i, j] - here) + c2 * r2 * (leaders[leader, j] - here)
+            step += c1 * r1[j] * (pbest[i, j] - here) + c2 * r2[j] * (leaders[leader, j] - here)
             step = min(max(step, -box[2, j]), box[2, j])
             free = here + step
             bounded = min(max(free, box[0, j]), box[1, j])
             moved[i, j] = bounded
             velocity[i, j] = step if bounded == free else -step
     return moved
+
+
+@kernel
+def draw_pulls(key: int, counter: int, r1: Vector, r2: Vector) -> None:
+    """Fill all but an odd last place with numbers in [0, 1), from half as many counters.
+
+    Drawing is the costly part of a flight and 16 bits are enough, so `r2` takes `r1`'s low bits.
+    """
+    half = len(r1) // 2
+    rest = r1[half:]
+    for j in range(half):
+        r1[j], rest[j] = uniform_pair(key, counter + j)
+    for j in range(2 * half):
+        r2[j] = r1[j] * 2**16 - np.floor(r1[j] * 2**16)
 
 
 @kernel

@@ -9,12 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swarm.algorithms.parts.dominance import dominates
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.kernel import kernel
-
-# The estimate is rough, so extents within this factor of each other count as the same units.
-_ALIKE = 4.0
 
 
 @dataclass(slots=True, eq=False)
@@ -33,22 +29,34 @@ class Scaling:
 
     def observe(self, f: Matrix, violation: Vector, *, stretch: bool) -> None:
         """Lower the ideal point and, if `stretch`, estimate the span anew."""
-        least = float(violation.min(initial=self.violation))
-        if least == np.inf:
-            return
-        f = f.compress(violation == least, 0)
-        if least < self.violation:  # What more violating points showed no longer counts.
-            self.violation, self.ideal[:], self.extremes[:] = least, f[0], f[0]
-        _lower(self.ideal, f)
-        if stretch:
-            _stretch(self.span, self.extremes, self.ideal, np.concatenate([self.extremes, f]))
+        self.violation, seen = _lower(self.ideal, self.extremes, self.violation, f, violation)
+        if stretch and self.violation < np.inf:
+            _stretch(self.span, self.extremes, self.ideal, seen)
 
 
 @kernel
-def _lower(ideal: Vector, f: Matrix) -> None:
-    for i in range(len(f)):
-        for j in range(len(ideal)):
-            ideal[j] = min(ideal[j], f[i, j])
+def _lower(
+    ideal: Vector, extremes: Matrix, known: float, f: Matrix, violation: Vector
+) -> tuple[float, Matrix]:
+    """Lower `ideal`. Returns the least violation so far, and the extremes and rows that have it."""
+    count, objectives = f.shape
+    least = known
+    for i in range(count):
+        least = min(least, violation[i])
+    seen, size = np.empty((objectives + count, objectives)), 0
+    if least == known:
+        size = objectives
+        for i in range(size):
+            for j in range(objectives):
+                seen[i, j] = extremes[i, j]
+    for i in range(count if least < np.inf else 0):
+        if violation[i] == least:
+            for j in range(objectives):
+                seen[size, j] = f[i, j]
+                # What more violating points showed no longer counts.
+                ideal[j] = min(ideal[j], f[i, j]) if size else f[i, j]
+            size += 1
+    return least, seen[:size]
 
 
 @kernel
@@ -65,14 +73,20 @@ def _stretch(span: Vector, extremes: Matrix, ideal: Vector, f: Matrix) -> None:
         if spread > 0:
             span[j] = reach if reach > 0 else spread
         narrowest, widest = min(narrowest, span[j]), max(widest, span[j])
-    if widest <= _ALIKE * narrowest:
+    # The estimate gets rougher with each objective, and one that is too small keeps the search
+    # from the corner that would correct it. So only a clear difference counts as one of units.
+    if widest <= 2.0 ** len(span) * narrowest:
         for j in range(len(span)):
             span[j] = widest
 
 
 @kernel
 def _dominated(row: int, f: Matrix) -> bool:
-    for i in range(len(f)):  # noqa: SIM110 (numba has no generators)
-        if dominates(f[i], 0.0, f[row], 0.0):
+    for i in range(len(f)):
+        ahead = behind = False
+        for j in range(f.shape[1]):
+            ahead |= f[i, j] < f[row, j]
+            behind |= f[i, j] > f[row, j]
+        if ahead & (not behind):
             return True
     return False

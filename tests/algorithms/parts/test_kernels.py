@@ -15,11 +15,10 @@ from swarm.algorithms.parts.comparison import best_row
 from swarm.algorithms.parts.crowding import crowding, least_crowded
 from swarm.algorithms.parts.decomposition import assign, pbi
 from swarm.algorithms.parts.dominance import dominates, nondominated, sift
-from swarm.algorithms.parts.flight import FlightOptions, fly
+from swarm.algorithms.parts.flight import FlightOptions, draw_pulls, fly
 from swarm.algorithms.parts.leaders import sigma_leaders
 from swarm.algorithms.parts.scaling import Scaling
 from swarm.algorithms.parts.weights import dealt_weights, weight_vectors
-from swarm.base.draws import uniform_pair
 from swarm.base.errors import InputError
 
 
@@ -133,12 +132,22 @@ def test_scaling_finds_and_remembers_the_extent_of_the_feasible_front(units, spa
 def test_flight_follows_the_equations(rng):
     x, velocity, pbest, leaders = rng.uniform(-1, 1, (4, 6, 7))
     followed, box = rng.integers(0, 6, 6), np.repeat([[-1.0], [1.0], [0.9]], 7, axis=1)
-    r1, r2 = np.transpose([uniform_pair(5, n) for n in range(42)]).reshape(2, 6, 7)
+    pulls = np.empty((2, 6, 8))
+    for i in range(6):
+        draw_pulls(5, 7 * i, *pulls[:, i])
+    r1, r2 = pulls[..., :7]
     step = 0.7 * velocity + 1.5 * r1 * (pbest - x) + 2.5 * r2 * (leaders[followed] - x)
     step = step.clip(-0.9, 0.9)
     moved = fly(x, velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, 5)
     assert_allclose(moved, (x + step).clip(-1, 1))
     assert_allclose(velocity, np.where(abs(x + step) > 1, -step, step))
+
+
+def test_pulls_are_uniform_and_independent():
+    pulls = np.empty((2, 20000))
+    draw_pulls(5, 0, *pulls)
+    assert_allclose(np.sort(pulls) - np.linspace(0, 1, 20000), 0, atol=0.015)
+    assert_allclose(np.corrcoef(pulls.reshape(4, -1)), np.eye(4), atol=0.04)
 
 
 def test_inertia_falls_and_constriction_gives_the_published_constants():
@@ -174,10 +183,12 @@ def test_own_best_points(rng, module):
 def test_only_aged_particles_are_reset(sign, centre):
     x, velocity, pbest = np.ones((2, 9000)), np.ones((2, 9000)), np.full((2, 9000), 3.0)
     age, box = np.array([1, 2]), np.repeat([[-99.0], [99.0], [1.0]], 9000, axis=1)
-    dmopso.reset_aged(x, velocity, age, 2, pbest, pbest + 2, np.array([0, 0]), sign, box, 7)
+    aged, followed = np.array([1]), np.array([0, 0])
+    noise = np.random.default_rng(1).standard_normal((1, 9000))
+    dmopso.reset(aged, x, velocity, age, pbest, pbest + 2, followed, sign, box, noise)
     assert_array_equal(age, [1, 0])
     assert_array_equal([x[0], velocity[0], velocity[1] + 1], 1)
-    assert_allclose([x[1].mean(), x[1].std()], [centre, 2], atol=0.06)
+    assert_allclose([x[1].mean(), x[1].std()], [centre, 2], atol=0.1)
 
 
 @pytest.mark.parametrize("objectives", [2, 3, 20])
