@@ -30,10 +30,12 @@ format: $(VENV)/.lint
 	$(BIN)/ruff format .
 
 # Pin the newest versions that pyproject.toml allows. Run it with Python 3.11.
+# The newest opfunu refuses later Pythons, which must be free to take an older one.
 constraints:
 	$(PYTHON) -m venv --clear build/pins
 	build/pins/bin/pip install --quiet -e '.[test,lint]'
-	build/pins/bin/pip freeze --exclude-editable > constraints.txt
+	build/pins/bin/pip freeze --exclude-editable \
+		| sed '/^opfunu==/s/$$/; python_version < "3.12"/' > constraints.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.11")'
