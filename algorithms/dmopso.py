@@ -63,7 +63,7 @@ class Dmopso:
         if not (particles.launched and len(leaders)):
             return self.flight.scatter(particles, state.rng)
         followed = state.rng.permutation(len(state.age)) % len(leaders)
-        x = self.flight.move(particles, leaders, followed, progress, state.rng)
+        x = self.flight.move(particles, leaders, followed, progress)
         aged = (state.age >= options.max_age).nonzero()[0]
         reset(
             aged,

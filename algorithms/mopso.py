@@ -53,7 +53,7 @@ class Mopso:
         if not (state.particles.launched and front):
             return self.flight.scatter(state.particles, state.rng)
         followed = self.leaders(state.f, front.f, key(state.rng))
-        return self.flight.move(state.particles, front.x, followed, progress, state.rng)
+        return self.flight.move(state.particles, front.x, followed, progress)
 
     def tell(self, solutions: Solutions) -> None:
         pbest = self.state.particles.pbest

@@ -35,12 +35,14 @@ class Pso:
         leader = state.gbest.best.x
         if not (state.particles.launched and len(leader)):
             return self.flight.scatter(state.particles, state.rng)
-        return self.flight.move(state.particles, leader, self.followed, progress, state.rng)
+        return self.flight.move(state.particles, leader, self.followed, progress)
 
     def tell(self, solutions: Solutions) -> None:
-        pbest = self.state.particles.pbest
-        remember(solutions.x, solutions.f, solutions.violation, pbest.x, pbest.f, pbest.violation)
-        self.state.gbest.learn(solutions)
+        pbest, gbest = self.state.particles.pbest, self.state.gbest
+        x, f, violation = solutions.x, solutions.f, solutions.violation
+        least = remember(x, f, violation, pbest.x, pbest.f, pbest.violation)
+        if least < gbest.value or gbest.violation:
+            gbest.learn(solutions)
 
     def news(self) -> Solutions | None:
         return self.state.gbest.news()
@@ -55,11 +57,17 @@ class Pso:
 @kernel
 def remember(
     x: Matrix, f: Matrix, violation: Vector, own_x: Matrix, own_f: Matrix, own_violation: Vector
-) -> None:
-    """Move each particle's own best point to its position, unless that is worse."""
+) -> float:
+    """Move each particle's own best point to its position, unless that is worse.
+
+    Returns the least value, so that the caller can often skip looking for a new leader.
+    """
+    least = np.inf
     for i in range(len(violation)):
+        least = min(least, f[i, 0])
         if not better(own_f[i, 0], own_violation[i], f[i, 0], violation[i]):
             copy_row(i, x, f, violation, own_x, own_f, own_violation)
+    return least
 
 
 ALGORITHMS = [

@@ -31,7 +31,7 @@ class Functions:
     objectives: int | None
     """None until a first call has shown it."""
 
-    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
         f: list[Any] = []
         g: list[float] = []
         try:
@@ -57,12 +57,12 @@ class Functions:
                 break
             value = objective(point, *args) if args else objective(point)
             if not isinstance(value, plain):
-                value = self._values(value, x[len(f)])
+                value = self._checked(value, x[len(f)])
             if constrained:
                 g.append(self._violation(x[len(f)]))
             f.append(value)
 
-    def _values(self, value: object, point: Vector) -> Any:
+    def _checked(self, value: object, point: Vector) -> Any:
         numbers = _numbers(value, "the objective", point)
         if np.squeeze(numbers).ndim > 1 or numbers.size == 0:
             raise ShapeError(

@@ -82,7 +82,7 @@ def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Sol
         return _directed(problem, request), Solutions.empty(problem.variables, problem.objectives)
     x = x if model.vectorized else x[:1]
     try:
-        f, g = model(x, halt)
+        f, g = model.values(x, halt)
     except ShapeError as error:
         raise InputError(error.reason) from None
     if halt.is_set():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from threading import Event
 from typing import Protocol
 
@@ -16,7 +16,7 @@ from swarm.problems.solutions import Solutions
 
 
 class Model(Protocol):
-    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
         """New arrays of objective values, and of constraint values (feasible at or below 0).
 
         A slow model stops once `halt` is set, and returns the rows that it has finished.
@@ -30,7 +30,7 @@ class Formula:
     objectives: Callable[[Matrix], Matrix]
     constraints: Callable[[Matrix], Matrix] | None = None
 
-    def __call__(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
         return self.objectives(x), self.constraints(x) if self.constraints else None
 
 
@@ -70,35 +70,45 @@ class Problem:
             raise InputError(
                 f"{self.name} takes points of shape (n, {self.variables}); got {points.shape}"
             )
-        f, g = self.model(points, Event())
+        f, g = self.model.values(points, Event())
         return Solutions(points, f, _violation(g, len(f)))
 
     def search(self, x: Matrix, halt: Event) -> tuple[Solutions, int]:
         """The points as optimisers see them (see `Solutions`), and how many were unusable."""
-        return self.minimised(x, *self.model(x, halt))
+        f, g = self.model.values(x, halt)
+        return self.minimised(x, f, g)
 
     def minimised(self, x: Matrix, f: Matrix, g: Matrix | None) -> tuple[Solutions, int]:
         """As `search`, from the model's values, which it takes over."""
-        violation = _violation(g, len(f))
-        unusable = _minimise(f, violation, self.signs)
-        return Solutions(x if len(f) == len(x) else x[: len(f)], f, violation), unusable
+        rows = len(f)
+        violation = _feasible(rows) if g is None else _violation(g, rows)
+        unusable = 0
+        if not _minimise(f, violation, self.signs):
+            failed = ~(np.isfinite(f).all(axis=1) & np.isfinite(violation))
+            f[failed], violation, unusable = (
+                np.inf,
+                np.where(failed, np.inf, violation),
+                failed.sum(),
+            )
+        return Solutions(x if rows == len(x) else x[:rows], f, violation), int(unusable)
 
 
 def _violation(g: Matrix | None, rows: int) -> Vector:
     return np.zeros(rows) if g is None else np.maximum(g, 0.0).sum(axis=1)
 
 
+@lru_cache(maxsize=16)
+def _feasible(rows: int) -> Vector:
+    return np.zeros(rows)
+
+
 @kernel
-def _minimise(f: Matrix, violation: Vector, signs: Vector) -> int:
-    unusable = 0
+def _minimise(f: Matrix, violation: Vector, signs: Vector) -> bool:
+    """Turn the maximised objectives over, and say whether every number is finite."""
+    finite = True
     for i in range(f.shape[0]):
-        usable = np.isfinite(violation[i])
+        finite &= np.isfinite(violation[i])
         for j in range(f.shape[1]):
             f[i, j] *= signs[j]
-            usable &= np.isfinite(f[i, j])
-        if not usable:
-            unusable += 1
-            violation[i] = np.inf
-            for j in range(f.shape[1]):
-                f[i, j] = np.inf
-    return unusable
+            finite &= np.isfinite(f[i, j])
+    return finite

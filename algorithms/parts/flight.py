@@ -13,8 +13,8 @@ from pydantic import Field, model_validator
 from swarm.algorithms.optimiser import Context
 from swarm.base.arrays import Indices, Matrix, Vector
 from swarm.base.checked import Checked
-from swarm.base.draws import uniform_pair
-from swarm.base.kernel import kernel
+from swarm.base.draws import halves, words
+from swarm.base.kernel import kernel, summing_kernel
 from swarm.base.streams import key
 from swarm.problems.solutions import Solutions
 
@@ -58,6 +58,8 @@ class Particles:
     x: Matrix
     velocity: Matrix
     pbest: Solutions
+    key: int
+    """Counted up for each flight's draws, which is quicker than asking the generator."""
     launched: bool = False
 
 
@@ -65,14 +67,17 @@ class Flight:
     """The rules by which one island's particles move."""
 
     def __init__(self, context: Context, options: FlightOptions) -> None:
-        self.context, self.options = context, options
+        self.context = context
         self.limit = options.velocity_limit * (context.high - context.low)
         self.box = np.array([context.low, context.high, self.limit])
+        self.inertia, self.c1, self.c2 = options.coefficients(0.0)
+        self.fall = self.inertia - options.coefficients(1.0)[0]
 
     def particles(self, rng: np.random.Generator) -> Particles:
         x = self.context.first_points(rng)
         velocity = self.limit * rng.uniform(-1, 1, x.shape)
-        return Particles(x, velocity, Solutions.unevaluated(x.copy(), self.context.objectives))
+        pbest = Solutions.unevaluated(x.copy(), self.context.objectives)
+        return Particles(x, velocity, pbest, key(rng) >> 1)
 
     def scatter(self, particles: Particles, rng: np.random.Generator) -> Matrix:
         """The first points; after those, random ones, for as long as there is nobody to follow."""
@@ -82,25 +87,21 @@ class Flight:
         return particles.x
 
     def move(
-        self,
-        particles: Particles,
-        leaders: Matrix,
-        followed: Indices,
-        progress: float,
-        rng: np.random.Generator,
+        self, particles: Particles, leaders: Matrix, followed: Indices, progress: float
     ) -> Matrix:
         """Fly particle i towards its own best point and `leaders[followed[i]]`."""
-        inertia, c1, c2 = self.options.coefficients(progress)
         x, velocity, pbest = particles.x, particles.velocity, particles.pbest.x
-        particles.x = fly(
-            x, velocity, pbest, leaders, followed, self.box, inertia, c1, c2, key(rng)
-        )
-        return particles.x
+        particles.x = moved = np.empty(x.shape)
+        particles.key = key = particles.key + 1
+        inertia = self.inertia - self.fall * progress
+        fly(x, moved, velocity, pbest, leaders, followed, self.box, inertia, self.c1, self.c2, key)
+        return moved
 
 
-@kernel
+@summing_kernel
 def fly(
     x: Matrix,
+    moved: Matrix,
     velocity: Matrix,
     pbest: Matrix,
     leaders: Matrix,
@@ -110,38 +111,23 @@ def fly(
     c1: float,
     c2: float,
     key: int,
-) -> Matrix:
-    """The new positions; `velocity` is updated. The rows of `box` are low, high and top speed."""
+) -> None:
+    """Fill `moved` and update `velocity`. The rows of `box` are low, high and top speed."""
     count, variables = x.shape
-    moved = np.empty((count, variables))
-    r1, r2 = np.empty(variables + 1), np.empty(variables + 1)
+    drawn = words(key, count * variables)
     for i in range(count):
-        draw_pulls(key, i * variables, r1, r2)
-        leader = followed[i]
+        leader, first = followed[i], np.uint64(i * variables)
         for j in range(variables):
+            r1, r2 = halves(drawn[first + np.uint64(j)])
             here = x[i, j]
             step = inertia * velocity[i, j]
-            step += c1 * r1[j] * (pbest[i, j] - here) + c2 * r2[j] * (leaders[leader, j] - here)
+            step += r1 * c1 * (pbest[i, j] - here)
+            step += r2 * c2 * (leaders[leader, j] - here)
             step = min(max(step, -box[2, j]), box[2, j])
             free = here + step
             bounded = min(max(free, box[0, j]), box[1, j])
             moved[i, j] = bounded
             velocity[i, j] = step if bounded == free else -step
-    return moved
-
-
-@kernel
-def draw_pulls(key: int, counter: int, r1: Vector, r2: Vector) -> None:
-    """Fill all but an odd last place with numbers in [0, 1), from half as many counters.
-
-    Drawing is the costly part of a flight and 16 bits are enough, so `r2` takes `r1`'s low bits.
-    """
-    half = len(r1) // 2
-    rest = r1[half:]
-    for j in range(half):
-        r1[j], rest[j] = uniform_pair(key, counter + j)
-    for j in range(2 * half):
-        r2[j] = r1[j] * 2**16 - np.floor(r1[j] * 2**16)
 
 
 @kernel

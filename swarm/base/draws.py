@@ -5,6 +5,7 @@ for a key.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swarm.base.kernel import kernel
 
@@ -48,3 +49,35 @@ def normal(key: int, counter: int) -> float:
     """A standard normal number (Box-Muller)."""
     radius, angle = uniform_pair(key, counter)
     return np.sqrt(-2.0 * np.log(1.0 - radius)) * np.cos(2.0 * np.pi * angle)
+
+
+_LANES = 32
+
+
+@kernel
+def words(key: int, count: int) -> NDArray[np.uint32]:
+    """At least `count` random 32-bit words, from counters 0 to 95. Quicker than one by one.
+
+    The lanes are SFC64 generators (Doty-Humphrey), which need no 64-bit multiplication.
+    """
+    a, b, c = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
+    for lane in range(_LANES):
+        a[lane] = _bits(key, 3 * lane)
+        b[lane] = _bits(key, 3 * lane + 1)
+        c[lane] = _bits(key, 3 * lane + 2)
+    drawn = np.empty(((count + 2 * _LANES - 1) // (2 * _LANES), _LANES), np.uint64)
+    for step in range(len(drawn)):
+        for lane in range(len(a)):
+            second, third = b[lane], c[lane]
+            drawn[step, lane] = word = a[lane] + second + np.uint64(step)
+            a[lane] = second ^ (second >> np.uint64(11))
+            b[lane] = third + (third << np.uint64(3))
+            c[lane] = ((third << np.uint64(24)) | (third >> np.uint64(40))) + word
+    return drawn.reshape(-1).view(np.uint32)
+
+
+@kernel
+def halves(word: np.uint32) -> tuple[float, float]:
+    """Two numbers in [0, 1), of 16 bits each: enough for a random weight."""
+    high, low = np.int32(word >> np.uint32(16)), np.int32(word & np.uint32(0xFFFF))
+    return float(high) * 2.0**-16, float(low) * 2.0**-16

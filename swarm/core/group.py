@@ -42,11 +42,14 @@ class Group:
         tally = Tally(self.clock + 1)
         turn = [island for island in self._active if island.standing.iteration == self.clock]
         for island in turn:
-            if not island.standing.begun:
+            if self.inboxes[island.number] and not island.standing.begun:
                 self._deliver(island, tally)
-        if all(self._search(island, tally, time_spent) for island in turn):
+            island.standing.begun = True
+        for island in turn:
+            if not self._search(island, tally, time_spent):
+                break
+        else:
             self.clock += 1
-        self._active = [island for island in self._active if not self._retire(island)]
         tally.best = self._best
         self._tallies.append(tally)
 
@@ -70,16 +73,12 @@ class Group:
         return Report(self.clock, self.finished, tallies, best, account, self.failure)
 
     def _deliver(self, island: Island, tally: Tally) -> None:
-        due = self.inboxes[island.number]
-        if due:
-            early = []
-            if self.plan.lockstep:
-                early = [message for message in due if message.iteration > self.clock]
-                if early:
-                    due = [message for message in due if message.iteration <= self.clock]
-            self.inboxes[island.number] = early
-            due.sort(key=_by_sender)
-        for message, accepted in zip(due, island.begin(due), strict=True):
+        due, early = self.inboxes[island.number], []
+        if self.plan.lockstep and (early := [m for m in due if m.iteration > self.clock]):
+            due = [message for message in due if message.iteration <= self.clock]
+        self.inboxes[island.number] = early
+        due.sort(key=_by_sender)
+        for message, accepted in zip(due, island.absorb(due), strict=True):
             ignored = len(message.migrants) - accepted
             counts = self.ledger.edges[message.source, island.number]
             counts.delivered += 1
@@ -89,21 +88,22 @@ class Group:
             tally.ignored += ignored
 
     def _search(self, island: Island, tally: Tally, time_spent: float) -> bool:
-        before = island.standing.nfev
+        now = island.standing
+        before = now.nfev
         try:
             complete = island.search(self.halt, time_spent)
         except ObjectiveError as error:
             self.failure, complete = error, False
             self.halt.set()
-        tally.nfev += island.standing.nfev - before
+        tally.nfev += now.nfev - before
         if not complete:
             return False
         if message := island.dispatch():
             self._send(message, tally)
-        if self.plan.problem.objectives == 1:
-            best = island.optimiser.best()
-            if len(best) and best.violation.item(0) == 0:
-                self._best = min(self._best, best.f.item(0))
+        if now.best < self._best:
+            self._best = now.best
+        if island.finished():
+            self._retire(island)
         return True
 
     def _send(self, message: Message, tally: Tally) -> None:
@@ -124,12 +124,10 @@ class Group:
         tally.messages += len(targets)
         tally.bytes += len(targets) * size
 
-    def _retire(self, island: Island) -> bool:
-        if not island.finished:
-            return False
+    def _retire(self, island: Island) -> None:
+        self._active.remove(island)
         for message in self.inboxes.pop(island.number):
             self.drop(message, island.number)
-        return True
 
     def _account(self) -> Account:
         unread = Ledger()

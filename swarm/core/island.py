@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 from threading import Event
 
 import numpy as np
@@ -19,6 +20,8 @@ class Standing:
     iteration: int = 0
     nfev: int = 0
     skipped: int = 0
+    best: float = inf
+    """For one objective, the least feasible value of its own finding."""
     begun: bool = False
     """The next iteration has taken its messages, and has evaluated `spent` points."""
     spent: int = 0
@@ -35,15 +38,13 @@ class Island:
             unusable = int(np.isinf(plan.trial.violation).sum())
             self.standing = Standing(nfev=len(plan.trial), skipped=unusable, answered=plan.trial)
 
-    @property
     def finished(self) -> bool:
         now = self.standing
         spent = now.iteration >= self.plan.iterations or now.nfev >= self.role.quota
         return spent and now.answered is None
 
-    def begin(self, messages: Sequence[Message]) -> list[int]:
-        """Start an iteration with these messages; says how many solutions of each were kept."""
-        self.standing.begun = True
+    def absorb(self, messages: Sequence[Message]) -> list[int]:
+        """Take messages in before an iteration; says how many solutions of each were kept."""
         if not messages:
             return []
         kept = self.optimiser.absorb(Solutions.join([each.migrants for each in messages])).tolist()
@@ -74,6 +75,9 @@ class Island:
         """The message, if any, that ends the iteration."""
         iteration, every = self.standing.iteration, self.plan.send_every
         migrants = self.optimiser.news()
+        if migrants is not None and migrants.f.shape[1] == 1:
+            best = self.optimiser.best()
+            self.standing.best = best.f.item(0) if best.violation.item(0) == 0 else inf
         if every:
             migrants = self.optimiser.best() if iteration % every == 0 else None
         return Message.write(self.number, iteration, migrants) if migrants else None
@@ -84,27 +88,28 @@ class Island:
         return [best] if answered is None else [best, answered]
 
     def _progress(self, time_spent: float) -> float:
-        if self.plan.pace == "clock":
+        plan, now = self.plan, self.standing
+        if plan.pace == "clock":
             return time_spent
-        progress = self.standing.iteration / self.plan.horizon
-        if self.plan.pace == "budget":
-            progress = max(progress, self.standing.nfev / self.role.quota)
-        return min(progress, 1.0)
+        progress = now.iteration / plan.horizon
+        if plan.pace == "budget" and now.nfev > progress * self.role.quota:
+            progress = now.nfev / self.role.quota
+        return progress if progress < 1 else 1.0
 
     def _evaluate(self, x: Matrix, halt: Event) -> Solutions | None:
+        """The values of `x`, or None while some are still to come."""
         now, problem = self.standing, self.plan.problem
-        done = 0 if now.answered is None else len(now.answered)
-        end = int(min(len(x), done + self.role.quota - now.nfev))
-        if end > done:
-            fresh, unusable = problem.search(x[done:end], halt)
-            now.nfev += len(fresh)
+        due = x if now.answered is None else x[len(now.answered) :]
+        if cut := now.nfev + len(due) > self.role.quota:
+            due = due[: int(self.role.quota) - now.nfev]
+        if len(due):
+            fresh, unusable = problem.search(due, halt)
+            now.nfev += len(fresh.x)
             now.skipped += unusable
             now.answered = fresh if now.answered is None else Solutions.join([now.answered, fresh])
-            if done + len(fresh) < end:
+            if len(fresh.x) < len(due):
                 return None
-        assert now.answered is not None
-        if end < len(x):  # The budget ends within this batch.
-            return Solutions.join(
-                [now.answered, Solutions.unevaluated(x[end:], problem.objectives)]
-            )
+        if cut and now.answered is not None:
+            rest = Solutions.unevaluated(x[len(now.answered) :], problem.objectives)
+            return Solutions.join([now.answered, rest])
         return now.answered

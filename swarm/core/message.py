@@ -7,6 +7,8 @@ import numpy as np
 
 from swarm.problems.solutions import Solutions
 
+_pack = msgpack.Packer().pack  # `packb` would allocate a large buffer for every message.
+
 
 class Message(NamedTuple):
     """Migrants that `source` sent in `iteration`. The ledger counts the length of `data`."""
@@ -19,7 +21,7 @@ class Message(NamedTuple):
     @staticmethod
     def write(source: int, iteration: int, migrants: Solutions) -> "Message":
         arrays = migrants.x.tobytes(), migrants.f.tobytes(), migrants.violation.tobytes()
-        return Message(source, iteration, migrants, msgpack.packb((source, iteration, *arrays)))
+        return Message(source, iteration, migrants, _pack((source, iteration, *arrays)))
 
     @staticmethod
     def read(data: bytes, variables: int, objectives: int) -> "Message":

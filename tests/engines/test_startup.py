@@ -54,7 +54,7 @@ def cost(x):
     assert os.environ["HOME"] == HOME
     return problems.bowl(x) + late.OFFSET
 
-result = swarm.minimize(cost, [(-1, 1)] * 2, islands=2, iterations=50, callback=lambda now: look())
+result = swarm.minimize(cost, [(-1, 1)] * 2, islands=8, iterations=50, callback=lambda now: look())
 print(json.dumps([result.fun, *seen]))
 """
 LOOK = """

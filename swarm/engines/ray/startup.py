@@ -15,12 +15,12 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, MutableMapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 import ray
-from ray._private import ray_constants
+from ray._private import ray_constants, worker
 
 from swarm.base.errors import InputError, RunError
 
@@ -34,6 +34,9 @@ class Connection:
     def __init__(self, address: str | None) -> None:
         self.address = address
         self._folder: Path | None = None
+        # Whatever its log level, Ray prints the cluster's warnings on standard output.
+        self._quiet = ExitStack()
+        self._quiet.enter_context(_patched(vars(worker), {"print_to_stdstream": _print_nothing}))
         try:
             if address:
                 _join(address)
@@ -46,6 +49,7 @@ class Connection:
 
     def close(self) -> None:
         ray.shutdown(wait_for_processes=True)
+        self._quiet.close()
         if self._folder:
             _forget_token()
             shutil.rmtree(self._folder, ignore_errors=True)
@@ -103,6 +107,10 @@ def _init(address: str, **options: Any) -> None:
     finally:  # Ray takes the signal over.
         if terminate is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, terminate)
+
+
+def _print_nothing(*_: object, **__: object) -> None:
+    pass
 
 
 def _forget_token() -> None:

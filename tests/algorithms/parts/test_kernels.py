@@ -15,10 +15,11 @@ from swarm.algorithms.parts.comparison import best_row
 from swarm.algorithms.parts.crowding import crowding, least_crowded
 from swarm.algorithms.parts.decomposition import assign, pbi
 from swarm.algorithms.parts.dominance import dominates, nondominated, sift
-from swarm.algorithms.parts.flight import FlightOptions, draw_pulls, fly
+from swarm.algorithms.parts.flight import FlightOptions, fly
 from swarm.algorithms.parts.leaders import sigma_leaders
 from swarm.algorithms.parts.scaling import Scaling
 from swarm.algorithms.parts.weights import dealt_weights, weight_vectors
+from swarm.base.draws import halves, words
 from swarm.base.errors import InputError
 
 
@@ -132,20 +133,16 @@ def test_scaling_finds_and_remembers_the_extent_of_the_feasible_front(units, spa
 def test_flight_follows_the_equations(rng):
     x, velocity, pbest, leaders = rng.uniform(-1, 1, (4, 6, 7))
     followed, box = rng.integers(0, 6, 6), np.repeat([[-1.0], [1.0], [0.9]], 7, axis=1)
-    pulls = np.empty((2, 6, 8))
-    for i in range(6):
-        draw_pulls(5, 7 * i, *pulls[:, i])
-    r1, r2 = pulls[..., :7]
+    r1, r2 = np.array([halves(word) for word in words(5, 42)[:42]]).T.reshape(2, 6, 7)
     step = 0.7 * velocity + 1.5 * r1 * (pbest - x) + 2.5 * r2 * (leaders[followed] - x)
     step = step.clip(-0.9, 0.9)
-    moved = fly(x, velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, 5)
+    fly(x, moved := np.empty_like(x), velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, 5)
     assert_allclose(moved, (x + step).clip(-1, 1))
     assert_allclose(velocity, np.where(abs(x + step) > 1, -step, step))
 
 
 def test_pulls_are_uniform_and_independent():
-    pulls = np.empty((2, 20000))
-    draw_pulls(5, 0, *pulls)
+    pulls = np.array([halves(word) for key in (5, 6) for word in words(key, 10000)[:10000]]).T
     assert_allclose(np.sort(pulls) - np.linspace(0, 1, 20000), 0, atol=0.015)
     assert_allclose(np.corrcoef(pulls.reshape(4, -1)), np.eye(4), atol=0.04)
 
