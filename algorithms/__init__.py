@@ -7,7 +7,21 @@ from swarm.base.errors import unknown
 
 __all__ = ["Algorithm", "get", "names"]
 
-_MODULES = {"pso": "pso", "mopso-sigma": "mopso", "dmopso": "dmopso"}
+_FAMILIES = {
+    "pso": ("pso",),
+    "ga": ("ga",),
+    "ga_pso": ("ga-pso", "fuzzy-ga-pso"),
+    "gwo": ("gwo", "fuzzy-gwo-iter", "fuzzy-gwo-nfv"),
+    "mopso": ("mopso-sigma",),
+    "dmopso": ("dmopso",),
+    "mogwo": ("mogwo", "fuzzy-mogwo-iter", "fuzzy-mogwo-nfv"),
+    "nsga2": ("nsga2",),
+    "spea2": ("spea2",),
+    "paes": ("paes",),
+    "pesa2": ("pesa2",),
+    "moead": ("moead",),
+}
+_MODULES = {name: module for module, family in _FAMILIES.items() for name in family}
 
 
 def names() -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -24,6 +24,9 @@ class Context:
     index: int = 0
     peers: int = 1
     """This island is number `index` of the `peers` islands that share its configuration."""
+    integer: Mask | None = None
+    """Variables that the problem rounds. Their bounds reach half a step past the last values, so
+    an optimiser can treat them as real, or give them moves of their own. It gets its `x` back."""
 
     @property
     def variables(self) -> int:
@@ -64,6 +67,14 @@ class Optimiser(Protocol):
 
     def absorb(self, migrants: Solutions) -> Mask:
         """Take in other islands' solutions, and say which of them were kept."""
+
+
+@runtime_checkable
+class Adaptive(Protocol):
+    """An optimiser that tunes itself, and whose tuning goes into the run's history."""
+
+    def parameters(self) -> dict[str, float]:
+        """The values that the last `ask` used; empty if its options leave nothing to tune."""
 
 
 @dataclass(frozen=True)

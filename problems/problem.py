@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm.base.arrays import Matrix, Vector
+from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.base.kernel import kernel
 from swarm.problems.solutions import Solutions
@@ -45,6 +45,8 @@ class Problem:
     objectives: int = 1
     constraints: int = 0
     maximize: bool | tuple[bool, ...] = False
+    integer: Mask | None = field(default=None, repr=False)
+    """The variables that take whole values only; their bounds are whole too."""
     optimum: float | None = None
     front: Callable[[], Matrix] | None = field(default=None, repr=False)
     description: str = ""
@@ -63,6 +65,20 @@ class Problem:
         """-1 for each maximised objective, 1 for the others."""
         return np.where(np.broadcast_to(self.maximize, self.objectives), -1.0, 1.0)
 
+    def search_box(self) -> tuple[Vector, Vector]:
+        """The bounds for optimisers, in which every whole value of a variable has equal room."""
+        if self.integer is None:
+            return self.low, self.high
+        margin = 0.5 * (self.integer & (self.low < self.high))
+        return self.low - margin, self.high + margin
+
+    def valid(self, x: Matrix) -> Matrix:
+        """The points that those of the search box stand for."""
+        if self.integer is None:
+            return x
+        whole = np.rint(x).clip(self.low, self.high) + 0.0  # The sum turns -0 into 0.
+        return np.where(self.integer, whole, x)
+
     def evaluate(self, x: ArrayLike) -> Solutions:
         """The values of the points `x` (n, variables), in the problem's own directions."""
         points = np.array(x, dtype=np.float64, order="C", ndmin=2)
@@ -70,12 +86,13 @@ class Problem:
             raise InputError(
                 f"{self.name} takes points of shape (n, {self.variables}); got {points.shape}"
             )
+        points = self.valid(points)
         f, g = self.model.values(points, Event())
         return Solutions(points, f, _violation(g, len(f)))
 
     def search(self, x: Matrix, halt: Event) -> tuple[Solutions, int]:
         """The points as optimisers see them (see `Solutions`), and how many were unusable."""
-        f, g = self.model.values(x, halt)
+        f, g = self.model.values(x if self.integer is None else self.valid(x), halt)
         return self.minimised(x, f, g)
 
     def minimised(self, x: Matrix, f: Matrix, g: Matrix | None) -> tuple[Solutions, int]:
