@@ -7,6 +7,8 @@ from importlib import import_module
 from numbers import Integral
 from typing import TypeAlias
 
+from numpy.typing import ArrayLike
+
 from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError
 from swarm.problems.problem import Problem
@@ -14,11 +16,12 @@ from swarm.problems.problem import Problem
 
 @dataclass(frozen=True)
 class Request:
-    """A problem's name, and the size that the user asked for, if any."""
+    """A problem's name, and the size and shift that the user asked for, if any."""
 
     name: str
     asked_variables: int | None
     asked_objectives: int | None
+    asked_shift: ArrayLike | None = None
 
     def variables(self, default: int, least: int, most: int) -> int:
         return self._size("variable", self.asked_variables, default, least, most)

@@ -9,11 +9,31 @@ from math import comb
 
 import numpy as np
 
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Vector
 from swarm.base.streams import stream
 
 POINTS = 3000
 _LATTICE_OBJECTIVES = 5
+
+
+def along(*pieces: tuple[float, float]) -> Vector:
+    """Numbers in nearly equal steps through the intervals, with both ends of each."""
+    step = sum(end - start for start, end in pieces) / (POINTS - 1)
+    return np.concatenate(
+        [np.linspace(start, end, 1 + round((end - start) / step)) for start, end in pieces]
+    )
+
+
+def convex() -> Matrix:
+    """The curve f2 = 1 - √f1, in equal steps of f1."""
+    first = along((0.0, 1.0))
+    return np.column_stack([first, 1.0 - np.sqrt(first)])
+
+
+def concave(start: float = 0.0) -> Matrix:
+    """The curve f2 = 1 - f1², in equal steps of f1."""
+    first = along((start, 1.0))
+    return np.column_stack([first, 1.0 - first**2])
 
 
 def simplex(objectives: int) -> Matrix:
