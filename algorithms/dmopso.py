@@ -1,8 +1,9 @@
 """Decomposition-based multi-objective PSO (Zapotecas Martínez and Coello Coello 2011).
 
-Each particle minimises the PBI value of one weight vector, and the gbest set holds one solution
-for each vector. Departures: objectives are scaled to the front's extent; a reset is centred
-between the leader and the particle's own best point; particles begin with random velocities.
+Each particle minimises the value, by default PBI, of one weight vector, and the gbest set holds one
+solution for each vector. Departures: objectives are scaled to the front's extent; a reset is
+centred between the leader and the particle's own best point; particles begin with random
+velocities.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from pydantic import Field
 from swarm.algorithms.optimiser import Algorithm, Context
 from swarm.algorithms.parts.archive import Archive
 from swarm.algorithms.parts.comparison import better
-from swarm.algorithms.parts.decomposition import assign, pbi
+from swarm.algorithms.parts.decomposition import DecompositionOptions, assign, scalarize
 from swarm.algorithms.parts.dominance import nondominated
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
 from swarm.algorithms.parts.scaling import Scaling
@@ -24,15 +25,13 @@ from swarm.base.kernel import kernel
 from swarm.problems.solutions import Solutions
 
 
-class Options(FlightOptions):
-    theta: float = Field(5.0, ge=0, description="PBI's penalty for straying from a weight vector")
+class Options(DecompositionOptions, FlightOptions):
     max_age: int = Field(
         2, ge=1, le=10**9, description="Iterations without gain after which a particle is reset"
     )
     reset: Literal["midpoint", "difference"] = Field(
         "midpoint", description="Centre of a reset: (gbest + pbest)/2, or (gbest - pbest)/2"
     )
-    normalize: bool = Field(True, description="Scale each objective to the front's extent")
 
 
 @dataclass(slots=True, eq=False)
@@ -47,8 +46,7 @@ class State:
 class Dmopso:
     def __init__(self, context: Context, options: Options, rng: np.random.Generator) -> None:
         self.options, self.flight = options, Flight(context, options)
-        weights = dealt_weights(context)
-        self.directions = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+        self.directions, self.method = options.directions(dealt_weights(context)), options.method()
         self.state = State(
             rng,
             self.flight.particles(rng),
@@ -83,8 +81,8 @@ class Dmopso:
         self.state.gbest.offer(solutions, self._choose_gbest, own=True)
         pbest = self.state.particles.pbest
         remember(
-            self._pbi(solutions.f),
-            self._pbi(pbest.f),
+            self._values(solutions.f),
+            self._values(pbest.f),
             self.state.age,
             *(solutions.x, solutions.f, solutions.violation),
             *(pbest.x, pbest.f, pbest.violation),
@@ -103,13 +101,11 @@ class Dmopso:
     def _choose_gbest(self, f: Matrix, violation: Vector, held: int) -> Indices:
         scaling = self.state.scaling
         scaling.observe(f, violation, stretch=self.options.normalize)
-        return assign(
-            f, violation, self.directions, scaling.ideal, scaling.span, self.options.theta
-        )
+        return assign(f, violation, self.directions, scaling.ideal, scaling.span, *self.method)
 
-    def _pbi(self, f: Matrix) -> Vector:
+    def _values(self, f: Matrix) -> Vector:
         ideal, span = self.state.scaling.ideal, self.state.scaling.span
-        return pbi(f, self.directions, ideal, span, self.options.theta)
+        return scalarize(f, self.directions, ideal, span, *self.method)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarm.base.arrays import Mask, Matrix, Vector
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.base.kernel import kernel
 
 _MANY = 3000  # From here on, moocore's sweeps repay their import.
@@ -71,3 +71,41 @@ def sift(f: Matrix, violation: Vector, settled: int) -> Mask:
             front[j, size] = f[i, j]
         size += 1
     return kept
+
+
+@kernel
+def fronts(f: Matrix, violation: Vector, enough: int) -> tuple[Indices, Indices]:
+    """Rows front by front, until there are `enough` or none is left, and where each front ends."""
+    rows, ends = np.empty(len(f), np.int64), np.empty(len(f), np.int64)
+    waiting, size, count = violation.copy(), 0, 0
+    while size < enough:
+        front, before = sift(f, waiting, np.int64(0)), size
+        for i in range(len(f)):
+            if front[i]:
+                rows[size], waiting[i] = i, np.inf
+                size += 1
+        if size == before:
+            break
+        ends[count] = size
+        count += 1
+    return rows[:size], ends[:count]
+
+
+@kernel
+def distinct(f: Matrix, violation: Vector) -> Indices:
+    """The evaluated rows that repeat no earlier one."""
+    rows, first_values, size = np.empty(len(f), np.int64), np.empty(len(f)), 0
+    for i in range(len(f)):
+        suspect, value = False, f[i, 0]
+        for k in range(size):
+            suspect |= first_values[k] == value
+        repeated = False
+        for k in range(size if suspect else 0):
+            same = violation[rows[k]] == violation[i]
+            for j in range(f.shape[1]):
+                same &= f[rows[k], j] == f[i, j]
+            repeated |= same
+        if violation[i] < np.inf and not repeated:
+            rows[size], first_values[size] = i, value
+            size += 1
+    return rows[:size]

@@ -20,6 +20,14 @@ def dealt_weights(context: Context) -> Matrix:
     return weights[first : first + context.population].copy()
 
 
+def neighbourhoods(weights: Matrix, size: int) -> Indices:
+    """For each weight vector, the `size` nearest, beginning with itself."""
+    nearest = np.empty((len(weights), min(size, len(weights))), np.int64)
+    for row, weight in zip(nearest, weights, strict=True):
+        row[:] = ((weights - weight) ** 2).sum(axis=1).argsort(kind="stable")[: len(row)]
+    return nearest
+
+
 @lru_cache(maxsize=8)
 def weight_vectors(count: int, objectives: int) -> Matrix:
     """Rows that sum to 1, in rising order of the last weight.

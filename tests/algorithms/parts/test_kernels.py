@@ -13,7 +13,7 @@ from swarm.algorithms import dmopso, mopso, pso
 from swarm.algorithms.optimiser import Context
 from swarm.algorithms.parts.comparison import best_row
 from swarm.algorithms.parts.crowding import crowding, least_crowded
-from swarm.algorithms.parts.decomposition import assign, pbi
+from swarm.algorithms.parts.decomposition import assign, scalarize
 from swarm.algorithms.parts.dominance import dominates, nondominated, sift
 from swarm.algorithms.parts.flight import FlightOptions, fly
 from swarm.algorithms.parts.leaders import sigma_leaders
@@ -104,7 +104,9 @@ def test_sigma_leaders_follow_the_pairwise_definition(rng):
 def test_pbi_agrees_with_pymoo(rng):
     f, weights, span = rng.random((9, 3)), rng.random((9, 3)), rng.random(3) + 0.1
     expected = PBI(theta=5).do((f + 1) / span, weights, _type="one_to_one")
-    assert_allclose(pbi(f, unit(weights), np.full(3, -1.0), span, 5.0), np.ravel(expected))
+    assert_allclose(
+        scalarize(f, unit(weights), np.full(3, -1.0), span, 5.0, False), np.ravel(expected)
+    )
 
 
 @pytest.mark.parametrize("count", [4, 40])
@@ -115,10 +117,10 @@ def test_each_direction_takes_the_best_row_left(rng, count):
     left = [i for i in range(count) if keys.index(keys[i]) == i and violation[i] < np.inf]
     expected = []
     for direction in directions[: len(left)]:
-        values = pbi(f, np.tile(direction, (count, 1)), ideal, span, 5.0)
+        values = scalarize(f, np.tile(direction, (count, 1)), ideal, span, 5.0, False)
         expected.append(min((violation[i], values[i], i) for i in left)[2])
         left.remove(expected[-1])
-    assert_array_equal(assign(f, violation, directions, ideal, span, 5.0), expected)
+    assert_array_equal(assign(f, violation, directions, ideal, span, 5.0, False), expected)
 
 
 @pytest.mark.parametrize(("units", "span"), [((1e-3, 1e5), (1e-3, 1e5)), ((1, 2), (2, 2))])

@@ -1,0 +1,77 @@
+"""An elitist genetic algorithm: the best of parents and children survive, and mate by tournament.
+
+Migrants compete for survival as children do.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from swarm.algorithms.optimiser import Context
+from swarm.algorithms.parts.archive import Archive
+from swarm.algorithms.parts.dominance import distinct
+from swarm.algorithms.parts.variation import Chance, Variation, VariationOptions, tournaments
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
+from swarm.problems.solutions import Solutions
+
+Survival: TypeAlias = Callable[[Matrix, Vector, int], tuple[Indices, int]]
+"""Given distinct rows and a size: the survivors, best first, and how many are nondominated."""
+
+
+@dataclass(slots=True, eq=False)
+class State:
+    """`parents` are sorted best first, and the first `front` of them are nondominated."""
+
+    chance: Chance
+    parents: Archive
+    front: int = 0
+
+
+class Generations:
+    def __init__(
+        self,
+        context: Context,
+        options: VariationOptions,
+        rng: np.random.Generator,
+        survival: Survival,
+        size: int,
+    ) -> None:
+        self.population, self.survival, self.size = context.population, survival, size
+        self.variation = Variation(context, options)
+        self.state = State(Chance.of(rng), Archive.empty(context.variables, context.objectives))
+
+    def ask(self, progress: float) -> Matrix:
+        chance, x, count = self.state.chance, self.state.parents.members.x, self.population
+        if not (chance.launched and len(x)):
+            return self.variation.scatter(chance)
+        mates = tournaments(len(x), 2 * count, chance.next_key())
+        return self.variation.children(x, mates[:count], mates[count:], chance)
+
+    def tell(self, solutions: Solutions) -> None:
+        self.state.parents.offer(solutions, partial(self._survivors, own=True), own=True)
+
+    def news(self) -> Solutions | None:
+        self.state.parents.unsent[self.state.front :] = False
+        return self.state.parents.news()
+
+    def best(self) -> Solutions:
+        return self.state.parents.members[: self.state.front]
+
+    def absorb(self, migrants: Solutions) -> Mask:
+        return self.state.parents.offer(migrants, partial(self._survivors, own=False), own=False)
+
+    def _survivors(self, f: Matrix, violation: Vector, held: int, *, own: bool) -> Indices:
+        rows = distinct(f, violation)
+        if not len(rows):
+            return rows
+        order, self.state.front = self.survival(f.take(rows, 0), violation[rows], self.size)
+        if len(order) == self.size:
+            return rows[order]
+        # Repeated values fill the places left, newest first, so that a plateau can be crossed.
+        spare = violation < np.inf
+        spare[rows] = False
+        repeats = (spare.nonzero()[0][::-1]) if own else spare[:held].nonzero()[0]
+        return np.concatenate([rows[order], repeats[: self.size - len(order)]])

@@ -1,0 +1,182 @@
+"""Children: simulated binary crossover and polynomial mutation, in their bounded forms (Deb 2001).
+
+Whole variables are rounded, and a mutation moves them by at least one step. So bits are exchanged
+and flipped. A child that would be a copy of its parent has one variable mutated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from swarm.algorithms.optimiser import Context
+from swarm.base.arrays import Indices, Mask, Matrix
+from swarm.base.checked import Checked
+from swarm.base.draws import below, uniform, uniform_pair
+from swarm.base.kernel import kernel
+from swarm.base.streams import key
+
+
+class MutationOptions(Checked):
+    mutation_rate: float | None = Field(
+        None, ge=0, le=1, description="Chance that a variable mutates; 1/variables, at most 0.5"
+    )
+    mutation_eta: float = Field(
+        20.0, ge=0, le=1000, description="Distribution index: the larger, the shorter a mutation"
+    )
+
+
+class VariationOptions(MutationOptions):
+    crossover_rate: float = Field(0.9, ge=0, le=1, description="Chance that two parents cross")
+    crossover_eta: float = Field(
+        15.0, ge=0, le=1000, description="Distribution index: the larger, the nearer the parents"
+    )
+
+
+@dataclass(slots=True, eq=False)
+class Chance:
+    """A breeder's randomness. Counting keys up is quicker than asking the generator."""
+
+    rng: np.random.Generator
+    key: int
+    launched: bool = False
+
+    @staticmethod
+    def of(rng: np.random.Generator) -> "Chance":
+        return Chance(rng, key(rng) >> 1)
+
+    def next_key(self) -> int:
+        self.key += 1
+        return self.key
+
+
+class Variation:
+    """The rules by which one island makes new points."""
+
+    def __init__(self, context: Context, options: MutationOptions) -> None:
+        self.context, self.options = context, options
+        self.box = np.array([context.low, context.high])
+        self.free = (context.low < context.high).nonzero()[0]
+        none = np.zeros(context.variables, np.bool_)
+        self.whole = none if context.integer is None else context.integer
+        usual = 1 / max(len(self.free), 2)
+        self.rate = usual if options.mutation_rate is None else options.mutation_rate
+
+    def scatter(self, chance: Chance) -> Matrix:
+        """The first points; after those, random ones, for as long as there is no parent."""
+        context = self.context
+        if chance.launched:
+            shape = (context.population, context.variables)
+            return chance.rng.uniform(context.low, context.high, shape)
+        chance.launched = True
+        return context.first_points(chance.rng)
+
+    def children(self, x: Matrix, first: Indices, second: Indices, chance: Chance) -> Matrix:
+        """One child of rows `first[i]` and `second[i]`, for each i."""
+        options = self.options
+        assert isinstance(options, VariationOptions)
+        rate, eta = options.crossover_rate, options.crossover_eta
+        crossed = cross(x, first, second, self.box, self.whole, rate, eta, chance.next_key())
+        return self._mutate(crossed, x, first, second, chance)
+
+    def mutants(self, x: Matrix, rows: Indices, chance: Chance) -> Matrix:
+        return self._mutate(x.take(rows, 0), x, rows, rows, chance)
+
+    def _mutate(
+        self, young: Matrix, x: Matrix, first: Indices, second: Indices, chance: Chance
+    ) -> Matrix:
+        rules = self.box, self.whole, self.free, self.rate, self.options.mutation_eta
+        mutate(young, x, first, second, *rules, chance.next_key())
+        return young
+
+
+@kernel
+def cross(
+    x: Matrix,
+    first: Indices,
+    second: Indices,
+    box: Matrix,
+    whole: Mask,
+    rate: float,
+    eta: float,
+    key: int,
+) -> Matrix:
+    """Each variable is the first parent's or, at even odds, drawn around either parent's."""
+    count, variables = len(first), x.shape[1]
+    children = np.empty((count, variables))
+    for i in range(count):
+        counter = i * (variables + 1)
+        share = 0.5 if uniform(key, counter + variables) < rate else 0.0
+        for j in range(variables):
+            low, high = box[0, j], box[1, j]
+            value, other = x[first[i], j], x[second[i], j]
+            if whole[j]:
+                value, other = _rounded(value, low, high), _rounded(other, low, high)
+            choice, u = uniform_pair(key, counter + j)
+            if choice < share and value != other:
+                middle, half = value / 2 + other / 2, abs(value - other) / 2
+                bound = low if choice < share / 2 else high
+                # The tail of the distribution that lies past the bound is cut off.
+                u *= 2 - max(abs(bound - middle) / half, 1.0) ** -(eta + 1)
+                spread = (u if u <= 1 else 1 / (2 - u)) ** (1 / (eta + 1))
+                value = min(max(middle + np.copysign(spread * half, bound - middle), low), high)
+            children[i, j] = _rounded(value, low, high) if whole[j] else value
+    return children
+
+
+@kernel
+def mutate(
+    young: Matrix,
+    x: Matrix,
+    first: Indices,
+    second: Indices,
+    box: Matrix,
+    whole: Mask,
+    free: Indices,
+    rate: float,
+    eta: float,
+    key: int,
+) -> None:
+    """Mutate `young`, whose parents are the rows `first` and `second` of `x`, in place."""
+    for i in range(len(young) if len(free) else 0):
+        counter = i * (len(free) + 1)
+        as_first = as_second = True
+        for n in range(len(free)):
+            j = free[n]
+            choice, u = uniform_pair(key, counter + n)
+            if choice < rate:
+                young[i, j] = _moved(young[i, j], box[0, j], box[1, j], whole[j], eta, u)
+            slack = 0.5 if whole[j] else 0.0
+            as_first &= abs(young[i, j] - x[first[i], j]) <= slack
+            as_second &= abs(young[i, j] - x[second[i], j]) <= slack
+        if as_first or as_second:
+            choice, u = uniform_pair(key, counter + len(free))
+            j = free[int(choice * len(free))]
+            young[i, j] = _moved(young[i, j], box[0, j], box[1, j], whole[j], eta, u)
+
+
+@kernel
+def _moved(value: float, low: float, high: float, whole: bool, eta: float, u: float) -> float:
+    if whole:
+        value = _rounded(value, low, high)
+    sign, room, tail = (-1.0, value - low, 2 * u) if u < 0.5 else (1.0, high - value, 2 - 2 * u)
+    cut = (1 - room / (high - low)) ** (eta + 1)
+    step = (1 - (tail + (1 - tail) * cut) ** (1 / (eta + 1))) * (high - low)
+    if not whole:
+        return min(max(value + sign * step, low), high)
+    sign = sign if room >= 1 else -sign
+    return _rounded(value + sign * max(step, 1.0), low, high)
+
+
+@kernel
+def _rounded(value: float, low: float, high: float) -> float:
+    return min(max(np.rint(value), np.ceil(low)), np.floor(high))
+
+
+@kernel
+def tournaments(size: int, count: int, key: int) -> Indices:
+    """The winners of `count` binary tournaments among `size` rows that are sorted best first."""
+    winners = np.empty(count, np.int64)
+    for i in range(count):
+        winners[i] = min(below(key, 2 * i, size), below(key, 2 * i + 1, size))
+    return winners
