@@ -32,6 +32,8 @@ class Request:
     args: Any = ()
     constraints: Any = ()
     maximize: Any = None
+    integrality: Any = None
+    shift: Any = None
 
     def __post_init__(self) -> None:
         _check_count("variables", self.variables, MOST_VARIABLES)
@@ -46,18 +48,29 @@ class Request:
             "objectives": self.objectives and int(self.objectives),
             "vectorized": bool(self.vectorized),
             "constraints": [c if isinstance(c, str) else None for c in _listed(self.constraints)],
-            "maximize": np.asarray(self.maximize).tolist(),
+            **{
+                name: np.asarray(getattr(self, name)).tolist()
+                for name in ("maximize", "integrality", "shift")
+            },
         }
 
 
 def declare(request: Request) -> Problem:
     """The problem, as far as it is known without calling the user's function."""
+    return _with_integers(_continuous(request), request.integrality)
+
+
+def _continuous(request: Request) -> Problem:
     loader, given = Loader(), request.problem
     if isinstance(given, str) and not names_a_file(given):
         variables = request.variables
         if variables is None and request.bounds is not None and len(_pairs(request.bounds)) > 1:
             variables = len(_pairs(request.bounds))
-        given = problems.get(given, variables=variables, objectives=request.objectives)
+        given = problems.get(
+            given, variables=variables, objectives=request.objectives, shift=request.shift
+        )
+    elif request.shift is not None:
+        raise InputError("shift moves a function that is named from the catalogue, and no other")
     if isinstance(given, Problem):
         return _amended(given, request, loader)
     objective = loader.function(given) if isinstance(given, str) else given
@@ -82,7 +95,7 @@ def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Sol
         return _directed(problem, request), Solutions.empty(problem.variables, problem.objectives)
     x = x if model.vectorized else x[:1]
     try:
-        f, g = model.values(x, halt)
+        f, g = model.values(problem.valid(x), halt)
     except ShapeError as error:
         raise InputError(error.reason) from None
     if halt.is_set():
@@ -121,6 +134,29 @@ def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:
         )
         problem = replace(base, model=model, constraints=count, optimum=None, front=None)
     return problem
+
+
+def _with_integers(problem: Problem, integrality: Any) -> Problem:
+    integer = np.zeros(problem.variables, bool) if problem.integer is None else problem.integer
+    if integrality is not None:
+        flags = np.asarray(integrality)
+        if flags.shape not in ((), (1,), integer.shape) or not set(flags.flat) <= {0, 1}:
+            raise InputError(
+                f"integrality takes True or False, once or for each of the {len(integer)} "
+                f"variable(s); got {' '.join(repr(integrality).split())[:60]}"
+            )
+        if (flags.astype(bool) & ~integer).any():
+            integer = integer | flags.astype(bool)
+            problem = replace(problem, optimum=None, front=None)
+    if not integer.any():
+        return problem
+    low = np.where(integer, np.ceil(problem.low), problem.low)
+    high = np.where(integer, np.floor(problem.high), problem.high)
+    for i in np.flatnonzero(low > high):
+        raise InputError(
+            f"x[{i}] is an integer, and {problem.low[i]:g}:{problem.high[i]:g} holds none"
+        )
+    return replace(problem, low=low, high=high, integer=integer)
 
 
 def _directed(problem: Problem, request: Request) -> Problem:

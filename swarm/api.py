@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarm import topologies
-from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError, unknown
-from swarm.base.streams import stream
 from swarm.core import planning
 from swarm.core.coordinator import Coordinator
 from swarm.core.outcome import result_of
@@ -36,6 +34,8 @@ def minimize(
     vectorized: bool = False,
     args: Sequence[Any] = (),
     constraints: Function | str | Sequence[Function | str] = (),
+    integrality: ArrayLike | None = None,
+    shift: ArrayLike | None = None,
     maximize: bool | Sequence[bool] | None = None,
     callback: Callback | None = None,
     watch: Watch | None = None,
@@ -53,6 +53,8 @@ def minimize(
         vectorized: The function and its constraints take (n, variables) and give n rows.
         args: Further arguments for the function, and for constraints that need them.
         constraints: Functions with `g(x) <= 0` where they hold; each may give several values.
+        integrality: True for variables that take whole values; one flag for all, or one each.
+        shift: How far to move the optimum of a catalogue function that allows it.
         maximize: True to maximise; one flag for all objectives, or one for each.
         callback: Gets a `Progress` when the slowest island advances, and stops the run with True.
         watch: For displays: gets the name of a phase or, a few times a second, a `Progress`.
@@ -72,7 +74,16 @@ def minimize(
         if function is not None and not callable(function):
             raise InputError(f"{name} must be a function; got {function!r}")
     request = Request(
-        problem, bounds, variables, objectives, vectorized, args, constraints, maximize
+        problem,
+        bounds,
+        variables,
+        objectives,
+        vectorized,
+        args,
+        constraints,
+        maximize,
+        integrality,
+        shift,
     )
     planning.check_names(chosen)
     folder = None if out is None else RunFolder.create(out)
@@ -97,7 +108,7 @@ def _run(
     since: float,
 ) -> Result:
     problem = declare(request)
-    problem, trial = try_out(problem, request, _trial_points(settings, problem))
+    problem, trial = try_out(problem, request, planning.trial_points(settings, problem))
     settings = planning.fill_defaults(settings, problem)
     coordinator = Coordinator(planning.make_plan(settings, problem, trial))
     supervisor = Supervisor(coordinator, callback, watch, since)
@@ -142,16 +153,3 @@ def _read_settings(given: dict[str, Any]) -> Settings:
     if settings.engine == "inline" and settings.address:
         raise InputError("address needs the ray engine; inline runs in this process")
     return settings
-
-
-def _trial_points(settings: Settings, problem: Problem) -> Matrix:
-    """The first points of island 0: more than one, so that a wrong shape shows."""
-    assert settings.seed is not None
-    islands = settings.islands or planning.ISLANDS
-    rows = 3 if problem.variables == 2 else 2
-    rows = min(rows, settings.population or rows, (settings.evaluations or 10**9) // islands)
-    drawn = stream(settings.seed, "trial").uniform(
-        problem.low, problem.high, (rows, problem.variables)
-    )
-    given = planning.starting_points(settings, problem)[::islands]
-    return np.concatenate([given, drawn])[:rows]

@@ -29,6 +29,8 @@ def _first_complaint(error: ValidationError, kind: str) -> str:
     first = error.errors()[0]
     if first["type"] == "value_error":
         return str(first["ctx"]["error"])
+    if first["type"] == "missing":
+        return f"{kind} {first['loc'][-1]} is missing"
     # A field with alternatives fails once for each of them.
     wanted = dict.fromkeys(
         each["msg"].removeprefix("Input should be ").removeprefix("Input ")

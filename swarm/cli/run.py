@@ -34,6 +34,12 @@ def command(
     bounds: Annotated[
         str | None, _text("LOW:HIGH,...", "One range for all variables, or one for each.")
     ] = None,
+    integrality: Annotated[
+        str | None, _text("all|1,0,...", "Which variables take whole values only.")
+    ] = None,
+    shift: Annotated[
+        str | None, _text("D[,D...]", "Move a catalogue function's optimum this far.")
+    ] = None,
     constraint: Annotated[
         list[str] | None, _text("FILE:FUNCTION", "Require g(x) <= 0. Repeatable.")
     ] = None,
@@ -46,7 +52,8 @@ def command(
         list[str] | None, _text("X1,X2,...", "A point to start from. Repeatable.")
     ] = None,
     algorithm: Annotated[
-        str | None, _text("NAME", "What each island runs. Default: by the number of objectives.")
+        str | None,
+        _text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: by the problem."),
     ] = None,
     options: Annotated[
         list[str] | None, _text("OPTION=VALUE", "An option of the algorithm. Repeatable.", "--set")
@@ -99,6 +106,8 @@ def command(
         "variables": variables,
         "objectives": objectives,
         "bounds": None if bounds is None else values.bounds(bounds),
+        "integrality": None if integrality is None else values.flags(integrality),
+        "shift": None if shift is None else values.shift(shift),
         "constraints": constraint or None,
         "maximize": values.maximised(maximize, directions),
         "vectorized": vectorized or None,

@@ -36,11 +36,11 @@ def bounds(text: str) -> list[tuple[float, float]]:
         ) from None
 
 
-def point(text: str) -> list[float]:
+def point(text: str, flag: str = "--x0") -> list[float]:
     try:
         return [float(value) for value in text.strip("[] ").split(",")]
     except ValueError:
-        raise InputError(f"--x0 takes numbers with commas, as in 1,-0.5; got {text!r}") from None
+        raise InputError(f"{flag} takes numbers with commas, as in 1,-0.5; got {text!r}") from None
 
 
 def options(texts: Iterable[str]) -> dict[str, str]:
@@ -49,8 +49,24 @@ def options(texts: Iterable[str]) -> dict[str, str]:
         name, _, value = (part.strip() for part in text.partition("="))
         if not (name and value):
             raise InputError(f"--set takes OPTION=VALUE, as in c1=2.0; got {text!r}")
-        chosen[name.replace("-", "_")] = value
+        algorithm, dot, option = name.rpartition(".")
+        chosen[algorithm + dot + option.replace("-", "_")] = value
     return chosen
+
+
+def flags(text: str) -> list[bool]:
+    meanings = {"1": True, "true": True, "all": True, "0": False, "false": False}
+    try:
+        return [meanings[word.strip().lower()] for word in text.split(",")]
+    except KeyError:
+        raise InputError(
+            f"--integrality takes all, or 1 or 0 for each variable, as in 1,0,0; got {text!r}"
+        ) from None
+
+
+def shift(text: str) -> float | list[float]:
+    numbers = point(text, "--shift")
+    return numbers if len(numbers) > 1 else numbers[0]
 
 
 def maximised(flag: bool, directions: str | None) -> bool | list[bool] | None:

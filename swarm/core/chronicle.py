@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from operator import truediv
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Tally:
     bytes: int = 0
     accepted: int = 0
     ignored: int = 0
+    parameters: dict[str, tuple[float, int]] = field(default_factory=dict)
+    """The sum of each self-tuned parameter's values, and their number."""
 
     def add(self, other: "Tally") -> "Tally":
         self.iteration = max(self.iteration, other.iteration)
@@ -32,9 +35,15 @@ class Tally:
         self.bytes += other.bytes
         self.accepted += other.accepted
         self.ignored += other.ignored
+        for name, (total, count) in other.parameters.items():
+            self.note(name, total, count)
         return self
 
-    def numbers(self) -> list[float]:
+    def note(self, parameter: str, total: float, count: int = 1) -> None:
+        before, counted = self.parameters.get(parameter, (0.0, 0))
+        self.parameters[parameter] = before + total, counted + count
+
+    def numbers(self) -> list[object]:
         return [getattr(self, name) for name in self.__slots__]
 
 
@@ -61,8 +70,13 @@ class Chronicle:
         counts = {
             name: np.array([getattr(row, name) for row in rows], dtype=np.int64)
             for name in Tally.__slots__
-            if name != "best"
+            if name not in ("best", "parameters")
         }
         best = np.minimum.accumulate(np.array([row.best for row in rows], dtype=np.float64))
         counts["nfev"] = counts["nfev"].cumsum()
-        return History(best=np.where(best < inf, sign * best, np.nan), **counts)
+        parameters = {
+            name: np.array([truediv(*row.parameters.get(name, (np.nan, 1))) for row in rows])
+            for name in sorted({name for row in rows for name in row.parameters})
+        }
+        best = np.where(best < inf, sign * best, np.nan)
+        return History(best=best, parameters=parameters, **counts)

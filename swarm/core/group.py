@@ -100,6 +100,9 @@ class Group:
             return False
         if message := island.dispatch():
             self._send(message, tally)
+        if island.tuning:
+            for name, value in island.tuning().items():
+                tally.note(name, value)
         if now.best < self._best:
             self._best = now.best
         if island.finished():

@@ -7,6 +7,7 @@ from threading import Event
 
 import numpy as np
 
+from swarm.algorithms.optimiser import Adaptive
 from swarm.base.arrays import Matrix
 from swarm.core.message import Message
 from swarm.core.plan import Plan
@@ -33,6 +34,7 @@ class Island:
     def __init__(self, plan: Plan, number: int) -> None:
         self.plan, self.number, self.role = plan, number, plan.roles[number]
         self.optimiser = plan.optimiser(number)
+        self.tuning = self.optimiser.parameters if isinstance(self.optimiser, Adaptive) else None
         self.standing = Standing()
         if number == 0 and len(plan.trial):
             unusable = int(np.isinf(plan.trial.violation).sum())

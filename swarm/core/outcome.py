@@ -108,11 +108,11 @@ def result_of(
 
 
 def _answer(best: Solutions, problem: Problem) -> tuple[Any, Any]:
-    f = best.f * problem.signs
+    x, f = problem.valid(best.x), best.f * problem.signs
     if problem.objectives == 1:
-        return best.x[0].copy(), float(f[0, 0])
+        return x[0].copy(), float(f[0, 0])
     order = np.argsort(f[:, 0], kind="stable")
-    return best.x[order], f[order]
+    return x[order], f[order]
 
 
 def _indicators(best: Solutions, problem: Problem) -> dict[str, float]:

@@ -63,13 +63,13 @@ class Plan:
     def optimiser(self, island: int) -> Optimiser:
         role, problem = self.roles[island], self.problem
         context = Context(
-            problem.low,
-            problem.high,
+            *problem.search_box(),
             problem.objectives,
             role.population,
             role.start,
             role.index,
             role.peers,
+            problem.integer,
         )
         rng = stream(self.seed, "search", island)
         return algorithms.get(role.algorithm).build(context, role.options, rng)

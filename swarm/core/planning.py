@@ -1,14 +1,16 @@
 """From settings and a problem to a plan: defaults are filled in, and misfits refused."""
 
+from itertools import accumulate, cycle, islice, pairwise
 from math import ceil, inf
+from typing import Any
 
 import numpy as np
 
-from swarm import algorithms, topologies
-from swarm.algorithms.optimiser import Algorithm
+from swarm import topologies
 from swarm.base.arrays import Matrix
-from swarm.base.checked import Checked
 from swarm.base.errors import InputError
+from swarm.base.streams import stream
+from swarm.core import team
 from swarm.core.plan import Plan, Role
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
@@ -20,16 +22,36 @@ MOST_NUMBERS = 10**9
 """Islands times population times variables: 8 GB for the positions alone."""
 
 
+def count_islands(settings: Settings) -> int:
+    """By default at least four, and as many for each member of a team."""
+    size = len(settings.algorithm) if isinstance(settings.algorithm, list) else 1
+    islands = settings.islands or size * ceil(ISLANDS / size)
+    if islands < size:
+        raise InputError(f"{size} algorithms need at least {size} islands; got {islands}")
+    return islands
+
+
 def check_names(settings: Settings) -> None:
     """Refuse what is wrong whatever the problem, before a costly function is called."""
-    islands = settings.islands or ISLANDS
-    if settings.algorithm:
-        _options(algorithms.get(settings.algorithm), settings)
+    islands = count_islands(settings)
+    team.members(settings)
     topologies.build(settings.topology, islands, seed=0, horizon=1, fanout=settings.fanout)
     if settings.evaluations and settings.evaluations < islands:
         raise InputError(
             f"{islands} islands need at least {islands} evaluations; got {settings.evaluations}"
         )
+
+
+def trial_points(settings: Settings, problem: Problem) -> Matrix:
+    """The first points of island 0: more than one, so that a wrong shape shows."""
+    assert settings.seed is not None
+    islands = count_islands(settings)
+    sizes = [member.population or 1 for member in team.members(settings)]
+    populations = list(islice(cycle(sizes or [settings.population or 3]), islands))
+    quota = _quotas(settings.evaluations, populations)[0]
+    rows = int(min(3 if problem.variables == 2 else 2, populations[0], quota))
+    drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (rows, problem.variables))
+    return np.concatenate([starting_points(settings, problem)[::islands], drawn])[:rows]
 
 
 def starting_points(settings: Settings, problem: Problem) -> Matrix:
@@ -39,30 +61,20 @@ def starting_points(settings: Settings, problem: Problem) -> Matrix:
         for i, (value, (low, high)) in enumerate(zip(point, problem.bounds, strict=True)):
             if not low <= value <= high:
                 raise InputError(f"x0[{i}] is {value:g}, outside its bounds {low:g}:{high:g}")
+            if problem.integer is not None and problem.integer[i] and value != round(value):
+                raise InputError(f"x0[{i}] is {value:g}, but that variable is an integer")
     return np.array(settings.x0 or (), dtype=np.float64).reshape(-1, problem.variables)
 
 
 def fill_defaults(settings: Settings, problem: Problem) -> Settings:
-    algorithm = algorithms.get(settings.algorithm or _default_algorithm(problem))
-    _check_fit(algorithm, problem)
-    islands = settings.islands or ISLANDS
-    population = settings.population or algorithm.population
-    if population < algorithm.least_population:
-        raise InputError(
-            f"{algorithm.name} needs a population of at least {algorithm.least_population}; "
-            f"got {population}"
-        )
-    if islands * population * problem.variables > MOST_NUMBERS:
-        raise InputError(
-            f"islands x population x variables is limited to {MOST_NUMBERS:,}; "
-            f"got {islands:,} x {population:,} x {problem.variables:,}"
-        )
-    filled = {
-        "algorithm": algorithm.name,
-        "options": _options(algorithm, settings).model_dump(),
-        "islands": islands,
-        "population": population,
-    }
+    chosen = settings.algorithm or team.default_algorithm(problem)
+    members = team.members(settings.model_copy(update={"algorithm": chosen}))
+    for member in members:
+        team.check_fit(member, problem)
+    filled: dict[str, Any] = {"algorithm": members, "options": {}, "population": None}
+    if len(members) == 1:
+        filled = members[0].model_dump()
+    filled["islands"] = count_islands(settings)
     if not (settings.iterations or settings.evaluations or settings.seconds):
         filled["iterations"] = ITERATIONS
         if settings.target is not None or settings.tolerance is not None:
@@ -70,6 +82,11 @@ def fill_defaults(settings: Settings, problem: Problem) -> Settings:
             horizon = settings.horizon or max(500, 30 * problem.variables)
             filled |= {"horizon": horizon, "iterations": 10 * horizon}
     settings = settings.model_copy(update=filled)
+    if (population := sum(_populations(settings))) * problem.variables > MOST_NUMBERS:
+        raise InputError(
+            f"islands x population x variables is limited to {MOST_NUMBERS:,}; "
+            f"got {population:,} individuals of {problem.variables:,} variables"
+        )
     if settings.max_lag == "auto":
         length = _length(settings)
         lag = max(2, length // 100) if length else "none"
@@ -106,58 +123,49 @@ def make_plan(settings: Settings, problem: Problem, trial: Solutions) -> Plan:
     )
 
 
-def _default_algorithm(problem: Problem) -> str:
-    if problem.objectives == 1:
-        return "pso"
-    return "mopso-sigma" if problem.objectives <= 3 else "dmopso"
-
-
-def _check_fit(algorithm: Algorithm, problem: Problem) -> None:
-    if algorithm.objectives not in ("any", "one" if problem.objectives == 1 else "several"):
-        takes = "one objective" if algorithm.objectives == "one" else "several objectives"
-        raise InputError(
-            f"{algorithm.name} takes {takes}, and {problem.name} has {problem.objectives} "
-            f"(try {_default_algorithm(problem)})"
-        )
-
-
-def _options(algorithm: Algorithm, settings: Settings) -> Checked:
-    return algorithm.options.parse(settings.options, f"{algorithm.name} option")
+def _populations(settings: Settings) -> list[int]:
+    sizes = cycle(member.population or 1 for member in team.members(settings))
+    return list(islice(sizes, settings.islands))
 
 
 def _length(settings: Settings) -> int | None:
     """The iterations that the budget allows; None when only time limits them."""
-    assert settings.islands
-    assert settings.population
     lengths = [settings.iterations] if settings.iterations else []
     if settings.evaluations:
-        lengths.append(ceil(settings.evaluations / (settings.islands * settings.population)))
+        lengths.append(ceil(settings.evaluations / sum(_populations(settings))))
     return min(lengths, default=None)
 
 
+def _quotas(evaluations: int | None, populations: list[int]) -> list[float]:
+    """Shares in proportion to the populations, of at least one evaluation each."""
+    if evaluations is None:
+        return [inf] * len(populations)
+    rounds, rest = divmod(evaluations, sum(populations))
+    floor = 0 if rounds else 1
+    rest -= floor * len(populations)
+    ends = [-(-rest * end // sum(populations)) for end in accumulate(populations, initial=0)]
+    return [
+        rounds * size + floor + b - a
+        for size, (a, b) in zip(populations, pairwise(ends), strict=True)
+    ]
+
+
 def _roles(settings: Settings, problem: Problem, trial: Solutions) -> tuple[Role, ...]:
-    assert settings.algorithm
-    assert settings.islands
-    assert settings.population
-    islands, population, total = settings.islands, settings.population, settings.evaluations
-    options = _options(algorithms.get(settings.algorithm), settings)
-    points = starting_points(settings, problem)
-    if len(points) > islands * population:
-        raise InputError(f"x0 has {len(points)} points; the islands hold {islands * population}")
-    starts = [points[island::islands] for island in range(islands)]
-    starts[0] = np.concatenate([trial.x, starts[0][len(trial) :]])
-    return tuple(
-        Role(
-            settings.algorithm,
-            options,
-            population,
-            index=island,
-            peers=islands,
-            start=np.ascontiguousarray(starts[island]),
-            quota=total // islands + (island < total % islands) if total else inf,
-        )
-        for island in range(islands)
-    )
+    members, populations = team.members(settings), _populations(settings)
+    options = [team.options_of(member) for member in members]
+    islands, quotas = len(populations), _quotas(settings.evaluations, populations)
+    points, roles = starting_points(settings, problem), []
+    for island, population in enumerate(populations):
+        start = points[island::islands]
+        if len(start) > population:
+            raise InputError(f"x0 gives island {island} {len(start)} points; it holds {population}")
+        if island == 0:
+            start = np.concatenate([trial.x, start[len(trial) :]])
+        index, member = divmod(island, len(members))
+        peers = len(range(member, islands, len(members)))
+        name, start = members[member].algorithm, np.ascontiguousarray(start)
+        roles.append(Role(name, options[member], population, index, peers, start, quotas[island]))
+    return tuple(roles)
 
 
 def _goal(settings: Settings, problem: Problem) -> float:

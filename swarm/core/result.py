@@ -61,6 +61,8 @@ class History:
     bytes: Indices
     accepted: Indices
     ignored: Indices
+    parameters: dict[str, Vector]
+    """The course of each parameter that an algorithm tunes, as the mean over its islands."""
 
 
 @dataclass(frozen=True)

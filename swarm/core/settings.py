@@ -1,5 +1,6 @@
 """How to run: one name for each setting, in Python, on the command line and in files."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -13,10 +14,20 @@ Count = Annotated[int, Field(ge=1, le=10**15)]
 Edges = list[tuple[int, int]]
 
 
+class Member(Checked):
+    """One algorithm of a mixed team."""
+
+    algorithm: str
+    options: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
+    population: int | None = Field(None, ge=1, le=MOST_POPULATION)
+
+
 class Settings(Checked):
     """Everything about a run except its problem."""
 
-    algorithm: str | None = Field(None, description="What each island runs.")
+    algorithm: str | list[Member] | None = Field(
+        None, description="What each island runs; several are dealt around the islands."
+    )
     options: dict[str, Any] = Field({}, description="The algorithm's own options.")
     islands: int | None = Field(None, ge=1, le=MOST_ISLANDS, description="Number of islands.")
     population: int | None = Field(
@@ -50,6 +61,26 @@ class Settings(Checked):
         "auto", description="Iterations that an island may run ahead of the slowest."
     )
     address: str | None = Field(None, description="Address of a Ray cluster to join.")
+
+    @field_validator("algorithm", mode="before")
+    @classmethod
+    def _names_become_members(cls, value: object) -> object:
+        if isinstance(value, str) and "," in value:
+            value = [name.strip() for name in value.split(",")]
+        if isinstance(value, Mapping):
+            value = [value]
+        if not isinstance(value, list | tuple):
+            return value
+        if not value:
+            raise ValueError("algorithm is an empty list; name at least one")
+        named = [{"algorithm": each} if isinstance(each, str) else each for each in value]
+        for each in named:
+            if not (isinstance(each, Member) or (isinstance(each, Mapping) and each)):
+                raise ValueError(
+                    "each algorithm in a list is a name, or a dictionary with algorithm, options "
+                    f"and population; got {each!r}"
+                )
+        return [each if isinstance(each, Member) else Member.parse(each, "key") for each in named]
 
     @field_validator("max_lag", mode="before")
     @classmethod

@@ -12,7 +12,7 @@ from swarm.base.arrays import Matrix
 from swarm.core.result import Edge, History, Result
 
 _LEDGER = [column.name for column in fields(Edge)]
-_HISTORY = [column.name for column in fields(History)]
+_HISTORY = [column.name for column in fields(History) if column.name != "parameters"]
 
 
 def solution_lines(result: Result) -> Iterator[str]:
@@ -26,8 +26,8 @@ def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:
 
 
 def history_lines(history: History) -> Iterator[str]:
-    columns = (getattr(history, name).tolist() for name in _HISTORY)
-    return _lines(_HISTORY, zip(*columns, strict=True))
+    columns = {name: getattr(history, name) for name in _HISTORY} | history.parameters
+    return _lines(list(columns), zip(*(each.tolist() for each in columns.values()), strict=True))
 
 
 def read_solutions(text: str) -> tuple[Matrix, Matrix]:
@@ -45,12 +45,16 @@ def read_ledger(text: str) -> tuple[Edge, ...]:
 
 
 def read_history(text: str) -> History:
-    rows = _rows(text, _HISTORY)
+    tuned = [name.strip() for name in text.partition("\n")[0].split(",")[len(_HISTORY) :]]
+    rows = _rows(text, _HISTORY + tuned)
     columns: dict[str, Any] = {
-        name: np.array([row[i] or "nan" for row in rows], float if name == "best" else np.int64)
-        for i, name in enumerate(_HISTORY)
+        name: np.array(
+            [row[i] or "nan" for row in rows], float if name in ("best", *tuned) else np.int64
+        )
+        for i, name in enumerate(_HISTORY + tuned)
     }
-    return History(**columns)
+    parameters = {name: columns.pop(name) for name in tuned}
+    return History(**columns, parameters=parameters)
 
 
 def _solution_columns(variables: int, objectives: int) -> list[str]:

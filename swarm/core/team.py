@@ -1,0 +1,80 @@
+"""The algorithms that are dealt around the islands, each with its options and population."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from swarm import algorithms
+from swarm.algorithms.optimiser import Algorithm
+from swarm.base.checked import Checked
+from swarm.base.errors import InputError, unknown
+from swarm.core.settings import Member, Settings
+from swarm.problems.problem import Problem
+
+
+def default_algorithm(problem: Problem) -> str:
+    if problem.objectives == 1:
+        return "pso"
+    return "mopso-sigma" if problem.objectives <= 3 else "dmopso"
+
+
+def members(settings: Settings) -> list[Member]:
+    """The team in full.
+
+    A shared option goes to each member that has it, and `gwo.population` to the gwo members only.
+    A member's own entries come before both.
+    """
+    given = settings.algorithm or []
+    team = [Member(algorithm=given)] if isinstance(given, str) else given
+    offered = [_offered(algorithms.get(member.algorithm)) for member in team]
+    for name in settings.options if team else ():
+        if not any(name in names for names in offered):
+            known = {
+                each: None for names in offered for each in names if ("." in each) == ("." in name)
+            }
+            raise unknown("option", name, known)
+    return [_complete(member, settings) for member in team]
+
+
+def options_of(member: Member) -> Checked:
+    algorithm = algorithms.get(member.algorithm)
+    return algorithm.options.parse(member.options, f"{algorithm.name} option")
+
+
+def check_fit(member: Member, problem: Problem) -> None:
+    algorithm = algorithms.get(member.algorithm)
+    if algorithm.objectives not in ("any", "one" if problem.objectives == 1 else "several"):
+        takes = "one objective" if algorithm.objectives == "one" else "several objectives"
+        raise InputError(
+            f"{algorithm.name} takes {takes}, and {problem.name} has {problem.objectives} "
+            f"(try {default_algorithm(problem)})"
+        )
+
+
+def _offered(algorithm: Algorithm) -> list[str]:
+    names = list(algorithm.options.model_fields)
+    return [*names, *(f"{algorithm.name}.{name}" for name in (*names, "population"))]
+
+
+def _complete(member: Member, settings: Settings) -> Member:
+    algorithm, shared = algorithms.get(member.algorithm), settings.options
+    options = {name: shared[name] for name in algorithm.options.model_fields if name in shared}
+    options |= _scoped(shared, algorithm.name)
+    population = options.pop("population", settings.population or algorithm.population)
+    member = Member.parse(
+        {
+            "algorithm": algorithm.name,
+            "options": options | member.options,
+            "population": member.population or population,
+        }
+    )
+    if (member.population or 0) < algorithm.least_population:
+        raise InputError(
+            f"{algorithm.name} needs a population of at least {algorithm.least_population}; "
+            f"got {member.population}"
+        )
+    return member.model_copy(update={"options": options_of(member).model_dump()})
+
+
+def _scoped(options: Mapping[str, Any], algorithm: str) -> dict[str, Any]:
+    prefix = f"{algorithm}."
+    return {n.removeprefix(prefix): value for n, value in options.items() if n.startswith(prefix)}
