@@ -18,6 +18,7 @@ _FAMILIES = (
     "dtlz",
     "zdt",
     "uf",
+    "textbook",
 )
 
 

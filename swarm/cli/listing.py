@@ -10,6 +10,7 @@ from swarm.base.errors import InputError, unknown
 from swarm.cli import streams
 
 Entry = dict[str, Any]
+_ROOM_FOR_DESCRIPTIONS = 118
 
 
 def command(
@@ -29,6 +30,8 @@ def command(
     entries = list(_KINDS[kind]())
     if json:
         streams.write(sys.stdout, strict_json.dumps(entries) + "\n")
+    elif kind == "problems":
+        _tabulate(entries)
     else:
         _draw(entries)
 
@@ -53,9 +56,10 @@ def _algorithms() -> Iterator[Entry]:
 def _problems() -> Iterator[Entry]:
     from swarm import problems
 
-    shown = ("name", "description", "source", "variables", "objectives", "optimum")
+    shown = ("name", "description", "source", "variables", "objectives", "constraints", "optimum")
     for problem in map(problems.get, problems.names()):
-        yield {name: getattr(problem, name) for name in shown}
+        direction = "maximize" if problem.maximize else "minimize"
+        yield {name: getattr(problem, name) for name in shown} | {"direction": direction}
 
 
 def _topologies() -> Iterator[Entry]:
@@ -98,8 +102,31 @@ def _draw(entries: list[Entry]) -> None:
     show(columns((text(entry["name"], "bold"), about(entry)) for entry in entries))
 
 
+def _tabulate(problems: list[Entry]) -> None:
+    """One line for each problem, with its description where the terminal has room."""
+    from rich.table import Table
+
+    from swarm.cli.drawing import console, show, text
+
+    counts = {"variables": "Vars", "objectives": "Objs", "constraints": "Constr"}
+    headings = {"name": "Name", **counts, "direction": "Direction", "source": "Source"}
+    if console().width >= _ROOM_FOR_DESCRIPTIONS:
+        headings["description"] = "Description"
+    table = Table(box=None, pad_edge=False, header_style="cyan")
+    for key, heading in headings.items():
+        table.add_column(
+            heading,
+            justify="right" if key in counts else "left",
+            style="bold" if key == "name" else "",
+            no_wrap=key not in {"source", "description"},
+        )
+    for problem in problems:
+        table.add_row(*(text(str(problem[key])) for key in headings))
+    show(table)
+
+
 def _sizes(entry: Entry) -> str:
-    shown = ("variables", "objectives", "population", "optimum")
+    shown = ("objectives", "population")
     sizes = [f"{name}: {entry[name]}" for name in shown if entry.get(name) is not None]
     return f" ({', '.join(sizes)})" if sizes else ""
 
