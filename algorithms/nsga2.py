@@ -1,7 +1,6 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002).
 
-Departures: a pair of parents has one child, and a solution that repeats another's values comes
-after all that do not.
+Departure: a solution that repeats another's values comes after all that do not.
 """
 
 import numpy as np

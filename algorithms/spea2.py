@@ -1,7 +1,7 @@
 """SPEA2 (Zitzler, Laumanns and Thiele 2001).
 
-Departures: distances are taken after scaling the objectives to the unit box; a pair of parents has
-one child; a solution that repeats another's values comes after all that do not.
+Departures: distances are taken after scaling the objectives to the unit box; a solution that
+repeats another's values comes after all that do not.
 """
 
 from math import isqrt

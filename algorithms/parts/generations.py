@@ -47,8 +47,8 @@ class Generations:
         chance, x, count = self.state.chance, self.state.parents.members.x, self.population
         if not (chance.launched and len(x)):
             return self.variation.scatter(chance)
-        mates = tournaments(len(x), 2 * count, chance.next_key())
-        return self.variation.children(x, mates[:count], mates[count:], chance)
+        mates = tournaments(len(x), count + count % 2, chance.next_key())
+        return self.variation.twins(x, mates, chance)[:count]
 
     def tell(self, solutions: Solutions) -> None:
         self.state.parents.offer(solutions, partial(self._survivors, own=True), own=True)

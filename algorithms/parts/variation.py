@@ -71,13 +71,21 @@ class Variation:
         chance.launched = True
         return context.first_points(chance.rng)
 
-    def children(self, x: Matrix, first: Indices, second: Indices, chance: Chance) -> Matrix:
-        """One child of rows `first[i]` and `second[i]`, for each i."""
+    def children(
+        self, x: Matrix, first: Indices, second: Indices, chance: Chance, litter: int = 1
+    ) -> Matrix:
+        """A child of rows `first[i]` and `second[i]` for each i; `litter` in a row share draws."""
         options = self.options
         assert isinstance(options, VariationOptions)
         rate, eta = options.crossover_rate, options.crossover_eta
-        crossed = cross(x, first, second, self.box, self.whole, rate, eta, chance.next_key())
+        crossed = cross(
+            x, first, second, self.box, self.whole, rate, eta, litter, chance.next_key()
+        )
         return self._mutate(crossed, x, first, second, chance)
+
+    def twins(self, x: Matrix, mates: Indices, chance: Chance) -> Matrix:
+        """Two complementary children of each successive pair of `mates`."""
+        return self.children(x, mates, mates.reshape(-1, 2)[:, ::-1].ravel(), chance, litter=2)
 
     def mutants(self, x: Matrix, rows: Indices, chance: Chance) -> Matrix:
         return self._mutate(x.take(rows, 0), x, rows, rows, chance)
@@ -99,13 +107,14 @@ def cross(
     whole: Mask,
     rate: float,
     eta: float,
+    litter: int,
     key: int,
 ) -> Matrix:
     """Each variable is the first parent's or, at even odds, drawn around either parent's."""
     count, variables = len(first), x.shape[1]
     children = np.empty((count, variables))
     for i in range(count):
-        counter = i * (variables + 1)
+        counter, twin = i // litter * (variables + 1), i % litter == 1
         share = 0.5 if uniform(key, counter + variables) < rate else 0.0
         for j in range(variables):
             low, high = box[0, j], box[1, j]
@@ -115,7 +124,7 @@ def cross(
             choice, u = uniform_pair(key, counter + j)
             if choice < share and value != other:
                 middle, half = value / 2 + other / 2, abs(value - other) / 2
-                bound = low if choice < share / 2 else high
+                bound = low if (choice < share / 2) != twin else high
                 # The tail of the distribution that lies past the bound is cut off.
                 u *= 2 - max(abs(bound - middle) / half, 1.0) ** -(eta + 1)
                 spread = (u if u <= 1 else 1 / (2 - u)) ** (1 / (eta + 1))
@@ -175,8 +184,14 @@ def _rounded(value: float, low: float, high: float) -> float:
 
 @kernel
 def tournaments(size: int, count: int, key: int) -> Indices:
-    """The winners of `count` binary tournaments among `size` rows that are sorted best first."""
-    winners = np.empty(count, np.int64)
-    for i in range(count):
-        winners[i] = min(below(key, 2 * i, size), below(key, 2 * i + 1, size))
+    """The winners of `count` binary tournaments among `size` rows that are sorted best first.
+
+    Entrants come from a shuffled deck, so that every row competes as often as any other.
+    """
+    deck, winners = np.arange(size), np.empty(count, np.int64)
+    for n in range(2 * count):
+        top = n % size
+        drawn = top + below(key, n, size - top)
+        deck[top], deck[drawn] = deck[drawn], deck[top]
+        winners[n // 2] = min(winners[n // 2], deck[top]) if n % 2 else deck[top]
     return winners
