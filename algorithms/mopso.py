@@ -1,32 +1,64 @@
-"""Multi-objective PSO with sigma leaders (Mostaghim and Teich 2003) and a crowding archive.
+"""Multi-objective PSO, by default with sigma leaders (Mostaghim and Teich 2003) and crowding.
 
-Departures: sigma is taken after scaling the archive to the unit box; the archive is updated once
+Departures: leaders and members are chosen after scaling the archive to the unit box; the archive is updated once
 for the whole swarm; there is no turbulence; and the buffer of news is the part of the archive that
 the island has found since it last sent.
 """
 
+import sys
 from dataclasses import dataclass
-from functools import partial
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.archive import Archive, BoundedFront
+from swarm.algorithms.parts import grid, leaders, neighbours
+from swarm.algorithms.parts.archive import Archive, BoundedFront, Rule
 from swarm.algorithms.parts.crowding import least_crowded
 from swarm.algorithms.parts.dominance import dominates
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
-from swarm.algorithms.parts.leaders import Leaders, sigma_leaders
+from swarm.algorithms.parts.thinning import EpsilonFront, nearest_ideal
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.kernel import kernel
 from swarm.base.streams import key
 from swarm.problems.solutions import Solutions
 
+LEADERS: dict[str, leaders.Leaders] = {
+    "sigma": leaders.sigma_leaders,
+    "random": leaders.random_leaders,
+    "crowding": leaders.crowding_leaders,
+    "wsum": leaders.wsum_leaders,
+    "nwsum": leaders.nwsum_leaders,
+}
+
 
 class Options(FlightOptions):
+    leader: Literal["sigma", "random", "crowding", "wsum", "nwsum"] = Field(
+        "sigma", description="How a particle picks its leader from the archive"
+    )
+    archive: Literal["crowding", "spea2", "grid", "ideal", "epsilon", "unbounded"] = Field(
+        "crowding", description="How a full archive chooses its members"
+    )
     archive_size: int | None = Field(
         None, ge=1, description="Most solutions an island keeps; if unset, max(population, 64)"
     )
+    divisions: int = Field(
+        10, ge=1, le=10**6, description="Cells along each objective in the grid archive"
+    )
+    epsilon: float | None = Field(
+        None, gt=0, description="Side of the epsilon archive's boxes; if unset, it adapts"
+    )
+
+    @model_validator(mode="after")
+    def _the_archive_uses_its_options(self) -> Self:
+        if self.epsilon and self.archive != "epsilon":
+            raise ValueError(f"option epsilon needs archive=epsilon; got archive={self.archive}")
+        if self.archive_size and self.archive == "unbounded":
+            raise ValueError(
+                f"archive=unbounded takes no archive_size; got {self.archive_size} (drop either)"
+            )
+        return self
 
 
 @dataclass(slots=True, eq=False)
@@ -38,11 +70,9 @@ class State:
 
 
 class Mopso:
-    def __init__(
-        self, context: Context, options: Options, rng: np.random.Generator, leaders: Leaders
-    ) -> None:
-        self.flight, self.leaders = Flight(context, options), leaders
-        self.rule = BoundedFront(options.archive_size or max(context.population, 64), least_crowded)
+    def __init__(self, context: Context, options: Options, rng: np.random.Generator) -> None:
+        self.flight, self.leaders = Flight(context, options), LEADERS[options.leader]
+        self.rule = self._rule(options, options.archive_size or max(context.population, 64))
         particles = self.flight.particles(rng)
         archive = Archive.empty(context.variables, context.objectives)
         self.state = State(rng, particles, particles.pbest.f.copy(), archive)
@@ -70,6 +100,23 @@ class Mopso:
     def absorb(self, migrants: Solutions) -> Mask:
         return self.state.archive.offer(migrants, self.rule, own=False)
 
+    def _rule(self, options: Options, size: int) -> Rule:
+        def by_grid(f: Matrix, size: int) -> Mask:
+            return grid.thin(f, size, options.divisions, 0.0, key(self.state.rng))
+
+        def by_distance(f: Matrix, size: int) -> Mask:
+            return neighbours.thin(neighbours.unit_box(f), size)
+
+        rules: dict[str, Rule] = {
+            "crowding": BoundedFront(size, least_crowded),
+            "spea2": BoundedFront(size, by_distance),
+            "grid": BoundedFront(size, by_grid),
+            "ideal": BoundedFront(size, nearest_ideal),
+            "epsilon": EpsilonFront(size, options.epsilon),
+            "unbounded": BoundedFront(sys.maxsize, least_crowded),
+        }
+        return rules[options.archive]
+
 
 @kernel
 def remember(
@@ -84,11 +131,11 @@ def remember(
 ALGORITHMS = [
     Algorithm(
         name="mopso-sigma",
-        description="Particle swarm with sigma leaders and a crowding-distance archive",
+        description="Particle swarm with an archive; sigma leaders and crowding by default",
         source="Mostaghim and Teich 2003; Raquel and Naval 2005",
         objectives="several",
         options=Options,
-        build=partial(Mopso, leaders=sigma_leaders),
+        build=Mopso,
         population=64,
     )
 ]

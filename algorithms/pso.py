@@ -5,15 +5,34 @@ moves on a tie, so that the swarm can cross plateaus.
 """
 
 from dataclasses import dataclass
+from typing import Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
 from swarm.algorithms.optimiser import Algorithm, Context
 from swarm.algorithms.parts.comparison import Incumbent, better
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
+from swarm.algorithms.parts.fuzzy_inertia import FuzzyInertia, Inertia
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.kernel import kernel
 from swarm.problems.solutions import Solutions
+
+
+class Options(FlightOptions):
+    inertia: Literal["linear", "fuzzy"] = Field(
+        "linear", description="Falling with progress, or set by fuzzy rules that also see diversity"
+    )
+
+    @model_validator(mode="after")
+    def _one_rule_sets_the_inertia(self) -> Self:
+        for name in ("constriction", "inertia_start", "inertia_end"):
+            value = getattr(self, name)
+            if self.inertia == "fuzzy" and value != FlightOptions.model_fields[name].default:
+                raise ValueError(
+                    f"fuzzy inertia takes no {name}; got {value} (drop it, or set inertia=linear)"
+                )
+        return self
 
 
 @dataclass(slots=True, eq=False)
@@ -21,21 +40,24 @@ class State:
     rng: np.random.Generator
     particles: Particles
     gbest: Incumbent
+    inertia: Inertia
 
 
 class Pso:
-    def __init__(self, context: Context, options: FlightOptions, rng: np.random.Generator) -> None:
+    def __init__(self, context: Context, options: Options, rng: np.random.Generator) -> None:
         self.flight = Flight(context, options)
+        self.fuzzy = FuzzyInertia() if options.inertia == "fuzzy" else None
         self.followed = np.zeros(context.population, np.int64)
         gbest = Incumbent(Solutions.empty(context.variables, 1))
-        self.state = State(rng, self.flight.particles(rng), gbest)
+        self.state = State(rng, self.flight.particles(rng), gbest, Inertia())
 
     def ask(self, progress: float) -> Matrix:
         state = self.state
-        leader = state.gbest.best.x
-        if not (state.particles.launched and len(leader)):
-            return self.flight.scatter(state.particles, state.rng)
-        return self.flight.move(state.particles, leader, self.followed, progress)
+        particles, leader = state.particles, state.gbest.best.x
+        if not (particles.launched and len(leader)):
+            return self.flight.scatter(particles, state.rng)
+        inertia = self.fuzzy and self.fuzzy.update(state.inertia, particles.x, leader, progress)
+        return self.flight.move(particles, leader, self.followed, progress, inertia)
 
     def tell(self, solutions: Solutions) -> None:
         pbest, gbest = self.state.particles.pbest, self.state.gbest
@@ -52,6 +74,9 @@ class Pso:
 
     def absorb(self, migrants: Solutions) -> Mask:
         return self.state.gbest.absorb(migrants)
+
+    def parameters(self) -> dict[str, float]:
+        return {"inertia": self.state.inertia.weight} if self.fuzzy else {}
 
 
 @kernel
@@ -73,10 +98,10 @@ def remember(
 ALGORITHMS = [
     Algorithm(
         name="pso",
-        description="Particle swarm with falling inertia or constriction",
+        description="Particle swarm with falling or fuzzy inertia, or constriction",
         source="Kennedy and Eberhart 1995; Shi and Eberhart 1998; Clerc 1999",
         objectives="one",
-        options=FlightOptions,
+        options=Options,
         build=Pso,
     )
 ]

@@ -87,13 +87,22 @@ class Flight:
         return particles.x
 
     def move(
-        self, particles: Particles, leaders: Matrix, followed: Indices, progress: float
+        self,
+        particles: Particles,
+        leaders: Matrix,
+        followed: Indices,
+        progress: float,
+        inertia: float | None = None,
     ) -> Matrix:
-        """Fly particle i towards its own best point and `leaders[followed[i]]`."""
+        """Fly particle i towards its own best point and `leaders[followed[i]]`.
+
+        The inertia follows from `progress`, unless it is given.
+        """
         x, velocity, pbest = particles.x, particles.velocity, particles.pbest.x
         particles.x = moved = np.empty(x.shape)
         particles.key = key = particles.key + 1
-        inertia = self.inertia - self.fall * progress
+        if inertia is None:
+            inertia = self.inertia - self.fall * progress
         fly(x, moved, velocity, pbest, leaders, followed, self.box, inertia, self.c1, self.c2, key)
         return moved
 

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from swarm.algorithms.parts.crowding import crowding
 from swarm.base.arrays import Indices, Matrix, Vector
 from swarm.base.draws import below
 from swarm.base.kernel import kernel
@@ -21,12 +22,7 @@ def sigma_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
     is √M times that between their shares f_i² / Σf², so M numbers do the work of M(M - 1)/2.
     """
     size, objectives = front.shape
-    ideal, span = np.empty(objectives), np.empty(objectives)
-    for j in range(objectives):
-        low = high = front[0, j]
-        for k in range(size):
-            low, high = min(low, front[k, j]), max(high, front[k, j])
-        ideal[j], span[j] = low, high - low
+    ideal, span = _extent(front)
     own, members = _shares(f, ideal, span), _shares(front, ideal, span)
     followed, distance = np.empty(len(f), np.int64), np.empty(size)
     for i in range(len(f)):
@@ -42,6 +38,75 @@ def sigma_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
                 nearest, least = k, distance[k]
         followed[i] = nearest if f[i, 0] < np.inf else below(key, i, size)
     return followed
+
+
+@kernel
+def random_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
+    followed = np.empty(len(f), np.int64)
+    for i in range(len(f)):
+        followed[i] = below(key, i, len(front))
+    return followed
+
+
+def crowding_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
+    """The less crowded of two random members. Raquel and Naval 2005 draw from the top ranks."""
+    return _duels(crowding(front), len(f), key)
+
+
+def wsum_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
+    """The member with the largest weighted sum, which is good where the particle is good."""
+    return _by_weighted_sum(f, front, 1.0, key)
+
+
+def nwsum_leaders(f: Matrix, front: Matrix, key: int) -> Indices:
+    """The member with the least weighted sum, which is good where the particle is poor."""
+    return _by_weighted_sum(f, front, -1.0, key)
+
+
+@kernel
+def _duels(room: Vector, count: int, key: int) -> Indices:
+    winners = np.empty(count, np.int64)
+    for i in range(count):
+        first, second = below(key, 2 * i, len(room)), below(key, 2 * i + 1, len(room))
+        winners[i] = second if room[second] > room[first] else first
+    return winners
+
+
+@kernel
+def _by_weighted_sum(f: Matrix, front: Matrix, sign: float, key: int) -> Indices:
+    """Weights are the particle's own values (Branke and Mostaghim 2006), in the front's unit box.
+
+    Dividing them by their sum, as published, would change no choice.
+    """
+    size, objectives = front.shape
+    ideal, span = _extent(front)
+    followed, sums = np.empty(len(f), np.int64), np.empty(size)
+    for i in range(len(f)):
+        for k in range(size):
+            sums[k] = 0.0
+        for j in range(objectives):
+            weight = sign * max(f[i, j] - ideal[j], 0.0) / span[j] / span[j]
+            for k in range(size if span[j] > 0 else 0):
+                sums[k] += weight * (front[k, j] - ideal[j])
+        chosen, most = 0, -np.inf
+        for k in range(size):
+            if sums[k] > most:
+                chosen, most = k, sums[k]
+        followed[i] = chosen if f[i, 0] < np.inf else below(key, i, size)
+    return followed
+
+
+@kernel
+def _extent(front: Matrix) -> tuple[Vector, Vector]:
+    """The least value of each objective, and how far the values reach beyond it."""
+    size, objectives = front.shape
+    ideal, span = np.empty(objectives), np.empty(objectives)
+    for j in range(objectives):
+        low = high = front[0, j]
+        for k in range(size):
+            low, high = min(low, front[k, j]), max(high, front[k, j])
+        ideal[j], span[j] = low, high - low
+    return ideal, span
 
 
 @kernel

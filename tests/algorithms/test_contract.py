@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import swarm
 from swarm import algorithms
 from swarm.algorithms.optimiser import Context
 from swarm.algorithms.parts.dominance import nondominated
@@ -16,7 +17,16 @@ from swarm.problems.solutions import Solutions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-VARIANTS = [("pso", {"constriction": True}), ("dmopso", {"normalize": False})]
+VARIANTS = [
+    ("pso", {"constriction": True}),
+    ("pso", {"inertia": "fuzzy"}),
+    ("dmopso", {"normalize": False}),
+    ("mopso-sigma", {"leader": "random", "archive": "spea2"}),
+    ("mopso-sigma", {"leader": "crowding", "archive": "grid"}),
+    ("mopso-sigma", {"leader": "wsum", "archive": "ideal"}),
+    ("mopso-sigma", {"leader": "nwsum", "archive": "epsilon"}),
+    ("mopso-sigma", {"archive": "unbounded"}),
+]
 CENTRE = 3.0
 
 
@@ -44,8 +54,11 @@ class Trial:
     def run(self, iterations):
         batches = []
         for iteration in range(iterations):
-            batches.append(self.evaluate(self.optimiser.ask(iteration / iterations)))
-            self.optimiser.tell(batches[-1])
+            spent = 0
+            while spent < self.population:
+                batches.append(self.evaluate(self.optimiser.ask(iteration / iterations)))
+                self.optimiser.tell(batches[-1])
+                spent += len(batches[-1])
         return Solutions.join(batches)
 
     def champion(self):
@@ -54,8 +67,13 @@ class Trial:
 
 
 @pytest.fixture(params=[(name, {}) for name in algorithms.names()] + VARIANTS, ids=str)
-def make(request):
-    return lambda **settings: Trial(*request.param, **settings)
+def variant(request):
+    return request.param
+
+
+@pytest.fixture
+def make(variant):
+    return lambda **settings: Trial(*variant, **settings)
 
 
 def rows(solutions):
@@ -203,6 +221,34 @@ def test_it_beats_random_search_in_any_units(make, units):
     seen = trial.run(100)
     random = trial.evaluate(np.random.default_rng(1).uniform(-5, 5, seen.x.shape))
     assert (trial.optimiser.best().f.min(axis=0) < random.f.min(axis=0)).all()
+
+
+def test_integer_and_binary_variables_take_only_their_values(variant):
+    name, options = variant
+    several, seen = algorithms.get(name).objectives != "one", []
+
+    def bowl(x):
+        seen.append(x.copy())
+        miss = np.square(x[:, :3] - [3, 1, 0]).sum(axis=1)
+        return np.column_stack([miss + x[:, 3], miss + 1 - x[:, 3]]) if several else miss + x[:, 3]
+
+    result = swarm.minimize(
+        bowl,
+        bounds=[(-2, 4), (0, 1), (0, 1), (0, 1)],
+        integrality=[True, True, True, False],
+        vectorized=True,
+        algorithm=name,
+        options=options,
+        islands=2,
+        population=16,
+        iterations=30,
+        seed=1,
+        engine="inline",
+    )
+    x = np.vstack(seen)
+    assert [set(column) for column in x.T[:3]] == [set(range(-2, 5)), {0, 1}, {0, 1}]
+    assert (x[:, 3] % 1).any()
+    assert np.median(np.atleast_2d(result.x)[:, :3], axis=0).tolist() == [3, 1, 0]
 
 
 @pytest.mark.parametrize("name", algorithms.names())
