@@ -6,6 +6,7 @@ scikit-fuzzy samples the sets; the kernels interpolate between the samples.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -36,6 +37,7 @@ class System:
     rules: Sequence[tuple[str, ...]]
     """Each names one set of every input, and then the output set that follows from them."""
 
+    @cached_property
     def tables(self) -> Tables:
         from skfuzzy import trimf
 
@@ -103,12 +105,13 @@ def _strengths(curves: Matrix, rules: Indices, cases: Matrix) -> Matrix:
             for s in range(sets):
                 left, right = curves[v, s, k], curves[v, s, k + 1]
                 grade[v, s, i] = left + (place - k) * (right - left)
-    strength = np.zeros((sets, count))
+    strength, weakest = np.zeros((sets, count)), np.empty(count)
     for r in range(len(rules)):
         then = rules[r, inputs]
+        for v in range(inputs):
+            given = rules[r, v]
+            for i in range(count):
+                weakest[i] = min(weakest[i] if v else 1.0, grade[v, given, i])
         for i in range(count):
-            weakest = 1.0
-            for v in range(inputs):
-                weakest = min(weakest, grade[v, rules[r, v], i])
-            strength[then, i] = max(strength[then, i], weakest)
+            strength[then, i] = max(strength[then, i], weakest[i])
     return strength

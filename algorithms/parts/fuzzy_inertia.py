@@ -48,7 +48,7 @@ class Inertia:
 
 class FuzzyInertia:
     def __init__(self) -> None:
-        self.tables = INERTIA.tables()
+        self.tables = INERTIA.tables
 
     def update(self, inertia: Inertia, x: Matrix, leader: Matrix, progress: float) -> float:
         """The weight for the swarm at `x`, whose best point is the one row of `leader`."""

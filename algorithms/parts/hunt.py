@@ -60,8 +60,8 @@ class Hunt:
     def parameters(self, pack: Pack) -> dict[str, float]:
         if not self.control.adaptive:
             return {}
-        a, c = pack.coefficients.sum(axis=1).tolist()
-        return {"a": a / self.context.population, "C": c / self.context.population}
+        a, c = _means(pack.coefficients)
+        return {"a": a, "C": c}
 
 
 @summing_kernel
@@ -77,16 +77,26 @@ def encircle(
     """Fill `moved`. The rows of `box` are low and high."""
     count, variables = x.shape
     drawn = words(key, LEADERS * count * variables)
+
+    def suggestion(leader: float, wolf: float, a: float, c: float, draw: int) -> float:
+        r1, r2 = halves(drawn[np.uint64(draw)])
+        distance = abs(c * r2 * leader - wolf)  # eq. 4 to 7
+        return leader - a * (2 * r1 - 1) * distance  # eq. 3, 8 to 10
+
     for i in range(count):
-        a, c = coefficients[0, i], coefficients[1, i]
+        a, c, first = coefficients[0, i], coefficients[1, i], LEADERS * i * variables
+        alpha, beta, delta = followed[i, 0], followed[i, 1], followed[i, 2]
         for j in range(variables):
-            moved[i, j] = 0.0
-        for rank in range(LEADERS):
-            row, first = followed[i, rank], np.uint64((LEADERS * i + rank) * variables)
-            for j in range(variables):
-                r1, r2 = halves(drawn[first + np.uint64(j)])
-                leader = leaders[row, j]
-                distance = abs(c * r2 * leader - x[i, j])  # eq. 4 to 7
-                moved[i, j] += leader - a * (2 * r1 - 1) * distance  # eq. 3, 8 to 10
-        for j in range(variables):
-            moved[i, j] = min(max(moved[i, j] * (1 / LEADERS), box[0, j]), box[1, j])  # eq. 11
+            total = suggestion(leaders[alpha, j], x[i, j], a, c, first + j)
+            total += suggestion(leaders[beta, j], x[i, j], a, c, first + variables + j)
+            total += suggestion(leaders[delta, j], x[i, j], a, c, first + 2 * variables + j)
+            moved[i, j] = min(max(total * (1 / LEADERS), box[0, j]), box[1, j])  # eq. 11
+
+
+@summing_kernel
+def _means(coefficients: Matrix) -> tuple[float, float]:
+    a = c = 0.0
+    count = coefficients.shape[1]
+    for i in range(count):
+        a, c = a + coefficients[0, i], c + coefficients[1, i]
+    return a / count, c / count

@@ -83,7 +83,7 @@ class ByProgress:
     adaptive = True
 
     def __init__(self) -> None:
-        self.tables = (*A_BY_PROGRESS.tables(), *C_BY_PROGRESS.tables())
+        self.tables = (*A_BY_PROGRESS.tables, *C_BY_PROGRESS.tables)
         first = np.empty((2, 1))
         _by_progress(first, 0.0, *self.tables)
         self.start = first.item(0), first.item(1)
@@ -98,7 +98,7 @@ class ByFitness:
     start, adaptive = (2.0, 0.0), True
 
     def __init__(self) -> None:
-        self.tables = (*CHANGE_OF_A.tables(), *CHANGE_OF_C.tables())
+        self.tables = (*CHANGE_OF_A.tables, *CHANGE_OF_C.tables)
 
     def steer(self, coefficients: Matrix, wolves: Solutions, progress: float) -> None:
         _by_fitness(coefficients, wolves.f, wolves.violation, *self.tables)

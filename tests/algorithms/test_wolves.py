@@ -60,6 +60,22 @@ def test_migrants_compete_for_all_three_ranks():
     assert wolves.state.leaders.x.ravel().tolist() == [1, 4, 6]
 
 
+@pytest.mark.parametrize("name", ["gwo", "fuzzy-gwo-iter", "fuzzy-gwo-nfv"])
+def test_a_particle_swarm_draws_the_pack_away_from_the_origin(name):
+    def moved(x):
+        return Solutions(x, sphere(x - 30).f, np.zeros(len(x)))
+
+    particles, helped, alone = build("pso"), build(name), build(name)
+    for iteration in range(300):
+        for search in (particles, helped, alone):
+            search.tell(moved(search.ask(iteration / 300)))
+        if news := particles.news():
+            helped.absorb(news)
+    assert sphere(helped.ask(1.0).mean(axis=0, keepdims=True) - 30).f < (
+        sphere(alone.ask(1.0).mean(axis=0, keepdims=True) - 30).f / 2
+    )
+
+
 def test_progress_lowers_a_and_raises_c():
     wolves = build("fuzzy-gwo-iter")
     assert wolves.parameters() == pytest.approx({"a": 6.7 / 3, "C": 0.2 / 3}, abs=1e-4)

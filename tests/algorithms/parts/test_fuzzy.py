@@ -54,7 +54,7 @@ def test_centroid_matches_scikit_fuzzy(system):
         theirs.inputs({str(n): value for n, value in enumerate(case)})
         theirs.compute()
         expected.append(theirs.output["output"])
-    assert_allclose(centroid(*system.tables(), inputs), expected, atol=1e-4)
+    assert_allclose(centroid(*system.tables, inputs), expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("system", [CHANGE_OF_A, CHANGE_OF_C])
@@ -67,14 +67,14 @@ def test_centre_of_maximum_matches_the_definition(system):
         strength[then] = np.maximum(strength[then], np.min(grades, axis=0))
     moment = sum(strength[name] * peak for name, (_, peak, _) in system.output.items())
     expected = moment / sum(strength.values())
-    assert_allclose(centre_of_maximum(*system.tables(), inputs), expected, atol=1e-15)
+    assert_allclose(centre_of_maximum(*system.tables, inputs), expected, atol=1e-15)
 
 
 def test_an_input_beyond_its_range_counts_as_the_nearer_end():
-    a = centroid(*A_BY_PROGRESS.tables(), np.array([[-1, 0, 1, np.inf]]))
+    a = centroid(*A_BY_PROGRESS.tables, np.array([[-1, 0, 1, np.inf]]))
     assert (a[0], a[3]) == (a[1], a[2])
 
 
 @pytest.mark.parametrize("defuzzify", [centroid, centre_of_maximum])
 def test_no_rule_gives_nan(defuzzify):
-    assert np.isnan(defuzzify(*INERTIA.tables(), np.array([[1.0], [0.5]]))).all()
+    assert np.isnan(defuzzify(*INERTIA.tables, np.array([[1.0], [0.5]]))).all()

@@ -15,7 +15,7 @@ def test_diversity_is_scaled_by_its_extremes_so_far():
     fuzzy, inertia = FuzzyInertia(), Inertia()
     weights = [fuzzy.update(inertia, swarm_at(d), LEADER, 0.05) for d in (2, 6, 3, 1)]
     cases = np.array([[0.05] * 4, [0, 1, 0.25, 0]])
-    assert weights == pytest.approx(centroid(*INERTIA.tables(), cases))
+    assert weights == pytest.approx(centroid(*INERTIA.tables, cases))
     assert (inertia.least, inertia.most) == pytest.approx((1, 6))
 
 
