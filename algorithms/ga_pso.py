@@ -1,8 +1,9 @@
 """The GA-PSO hybrid: one population breeds and flies in turn, with plain or fuzzy inertia.
 
 Child i takes over the velocity and the own best point of particle i. Departures: the paper's
-iteration evaluates the population twice, so it is two iterations here; and the leader, a migrant
-included, breeds in place of the worst particle whenever none is as good.
+iteration evaluates the population twice, so it is two iterations here; parents are the particles'
+own best points, since breeding from their positions keeps the swarm from settling; and a migrant
+that leads the swarm breeds in place of the worst of those.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,6 @@ from swarm.algorithms import pso
 from swarm.algorithms.optimiser import Algorithm, Context
 from swarm.algorithms.parts.breeding import Breeding, BreedingOptions
 from swarm.base.arrays import Matrix
-from swarm.problems.solutions import Solutions
 
 
 class Options(pso.Options, BreedingOptions):
@@ -30,7 +30,6 @@ class FuzzyOptions(Options):
 
 @dataclass(slots=True, eq=False)
 class State(pso.State):
-    parents: Solutions | None = None
     bred: bool = False
     """Whether the last points were children."""
 
@@ -46,17 +45,13 @@ class GaPso(pso.Pso):
     def ask(self, progress: float) -> Matrix:
         state = self.state
         particles, leader = state.particles, state.gbest.best
-        if state.bred or not (state.parents and leader):
+        if state.bred or not (particles.launched and leader):
             state.bred = False
             return super().ask(progress)
         state.bred = True
         particles.key += 1
-        particles.x = self.breeding.children(state.parents, leader, particles.key)
+        particles.x = self.breeding.children(particles.pbest, leader, particles.key)
         return particles.x
-
-    def tell(self, solutions: Solutions) -> None:
-        super().tell(solutions)
-        self.state.parents = solutions
 
 
 ALGORITHMS = [

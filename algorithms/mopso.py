@@ -1,8 +1,8 @@
 """Multi-objective PSO, by default with sigma leaders (Mostaghim and Teich 2003) and crowding.
 
-Departures: leaders and members are chosen after scaling the archive to the unit box; the archive is updated once
-for the whole swarm; there is no turbulence; and the buffer of news is the part of the archive that
-the island has found since it last sent.
+Departures: leaders and members are chosen after scaling the archive to the unit box; the archive is
+updated once for the whole swarm; there is no turbulence; and the buffer of news is the part of the
+archive that the island has found since it last sent.
 """
 
 import sys
