@@ -56,7 +56,9 @@ class Pso:
         particles, leader = state.particles, state.gbest.best.x
         if not (particles.launched and len(leader)):
             return self.flight.scatter(particles, state.rng)
-        inertia = self.fuzzy and self.fuzzy.update(state.inertia, particles.x, leader, progress)
+        if self.fuzzy is None:
+            return self.flight.move(particles, leader, self.followed, progress)
+        inertia = self.fuzzy.update(state.inertia, particles.x, leader, progress)
         return self.flight.move(particles, leader, self.followed, progress, inertia)
 
     def tell(self, solutions: Solutions) -> None:

@@ -25,13 +25,15 @@ class Breeding:
 
     def __init__(self, context: Context, options: BreedingOptions) -> None:
         self.box = np.array([context.low, context.high])
-        self.rates = options.tournament, options.crossover, options.mutation
+        self.tournament, self.rates = options.tournament, (options.crossover, options.mutation)
 
     def children(self, parents: Solutions, elite: Solutions, key: int) -> Matrix:
         """As many as `parents`, whose worst gives way to `elite` unless one of them is as good."""
-        f, violation = parents.f, parents.violation
+        x, f, violation = parents.x, parents.f, parents.violation
         record = elite.f.item(0), elite.violation.item(0)
-        return _breed(parents.x, f, violation, elite.x, *record, self.box, *self.rates, key)
+        return _breed(
+            x, f, violation, elite.x, *record, self.box, self.tournament, *self.rates, key
+        )
 
 
 @kernel

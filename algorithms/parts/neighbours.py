@@ -74,7 +74,7 @@ def _as_crowded(distances: Matrix, row: int, rival: int, level: float) -> bool:
     while level < np.inf and distances[row, rival] > 0:
         lead = 0
         for k in range(len(distances)):
-            lead += np.int64(distances[row, k] == level) - np.int64(distances[rival, k] == level)
+            lead += int(distances[row, k] == level) - int(distances[rival, k] == level)
         if lead:
             return lead > 0
         level = min(_beyond(distances[row], level), _beyond(distances[rival], level))
