@@ -19,7 +19,7 @@ class Member(Checked):
 
     algorithm: str
     options: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
-    population: int | None = Field(None, ge=1, le=MOST_POPULATION)
+    population: int | None = Field(default=None, ge=1, le=MOST_POPULATION)
 
 
 class Settings(Checked):
