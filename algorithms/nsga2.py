@@ -13,9 +13,9 @@ from swarm.algorithms.parts.variation import VariationOptions
 from swarm.base.arrays import Indices, Matrix, Vector
 
 
-def survivors(f: Matrix, violation: Vector, size: int) -> tuple[Indices, int]:
+def survivors(f: Matrix, violation: Vector, size: int, settled: int) -> tuple[Indices, int]:
     """Front by front, and within a front the least crowded first."""
-    rows, ends = fronts(f, violation, size)
+    rows, ends = fronts(f, violation, size, settled)
     start = 0
     for end in ends.tolist():
         if end - start > 2:

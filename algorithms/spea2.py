@@ -54,7 +54,7 @@ def raw_fitness(columns: Matrix, violation: Vector) -> Vector:
     return raw
 
 
-def survivors(f: Matrix, violation: Vector, size: int) -> tuple[Indices, int]:
+def survivors(f: Matrix, violation: Vector, size: int, settled: int) -> tuple[Indices, int]:
     """The nondominated rows, truncated if too many, and then the fittest of the others."""
     values = fitness(f, violation)
     rows, front = values.argsort(kind="stable"), int(np.count_nonzero(values < 1))

@@ -18,7 +18,7 @@ import swarm
 PROBLEMS = {"zdt1": (30, 2), "zdt2": (30, 2), "zdt3": (30, 2), "zdt4": (10, 2), "dtlz2": (12, 3)}
 PYMOO = {"nsga2": NSGA2, "spea2": SPEA2}
 POPULATION, EVALUATIONS, SEEDS = 50, 10_000, range(1, 12)
-TIMED_POPULATION, TIMED_GENERATIONS, REPEATS = 128, 300, 5
+TIMED_POPULATION, TIMED_GENERATIONS, REPEATS = 128, 1000, 5
 
 
 def ours(name: str, problem: str, population: int, evaluations: int, seed: int) -> np.ndarray:

@@ -101,7 +101,7 @@ def assign(
     # One objective to a row, in whole blocks, so that the sums vectorise without a remainder.
     # The places past `left` hold infinite lengths and violations.
     room = left + _BLOCK
-    scaled, along = np.zeros((objectives, room)), np.empty(room)
+    scaled, along = np.zeros((objectives, room)), np.zeros(room)
     length_squared, violations = np.empty(room), np.empty(room)
     for k in range(room):
         length_squared[k] = violations[k] = np.inf
@@ -114,8 +114,6 @@ def assign(
     chosen, values = np.empty(min(left, len(directions)), np.int64), np.empty(room)
     for i in range(len(chosen)):
         width = (left + _BLOCK - 1) // _BLOCK * _BLOCK
-        for k in range(width):
-            along[k] = 0.0
         for j in range(objectives):
             weight = directions[i, j]
             if tchebycheff:
@@ -126,7 +124,7 @@ def assign(
                     along[k] += scaled[j, k] * weight
         for k in range(width):
             value = _penalised(along[k], length_squared[k], theta)
-            values[k] = value if value < _HUGE else _HUGE
+            along[k], values[k] = 0.0, value if value < _HUGE else _HUGE
         if not alike:
             least = _least(violations, width)
             for k in range(width):

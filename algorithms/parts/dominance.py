@@ -74,12 +74,15 @@ def sift(f: Matrix, violation: Vector, settled: int) -> Mask:
 
 
 @kernel
-def fronts(f: Matrix, violation: Vector, enough: int) -> tuple[Indices, Indices]:
-    """Rows front by front, until there are `enough` or none is left, and where each front ends."""
+def fronts(f: Matrix, violation: Vector, enough: int, settled: int) -> tuple[Indices, Indices]:
+    """Rows front by front, until there are `enough` or none is left, and where each front ends.
+
+    The first `settled` rows are known to be a front among themselves.
+    """
     rows, ends = np.empty(len(f), np.int64), np.empty(len(f), np.int64)
     waiting, size, count = violation.copy(), 0, 0
     while size < enough:
-        front, before = sift(f, waiting, np.int64(0)), size
+        front, before = sift(f, waiting, 0 if count else settled), size
         for i in range(len(f)):
             if front[i]:
                 rows[size], waiting[i] = i, np.inf

@@ -17,8 +17,9 @@ from swarm.algorithms.parts.variation import Chance, Variation, VariationOptions
 from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.problems.solutions import Solutions
 
-Survival: TypeAlias = Callable[[Matrix, Vector, int], tuple[Indices, int]]
-"""Given distinct rows and a size: the survivors, best first, and how many are nondominated."""
+Survival: TypeAlias = Callable[[Matrix, Vector, int, int], tuple[Indices, int]]
+"""The survivors, best first, and how many are nondominated, given distinct rows, a size, and how
+many of the first rows are a front among themselves."""
 
 
 @dataclass(slots=True, eq=False)
@@ -67,7 +68,8 @@ class Generations:
         rows = distinct(f, violation)
         if not len(rows):
             return rows
-        order, self.state.front = self.survival(f.take(rows, 0), violation[rows], self.size)
+        state = self.state
+        order, state.front = self.survival(f.take(rows, 0), violation[rows], self.size, state.front)
         if len(order) == self.size:
             return rows[order]
         # Repeated values fill the places left, newest first, so that a plateau can be crossed.

@@ -112,24 +112,34 @@ def cross(
 ) -> Matrix:
     """Each variable is the first parent's or, at even odds, drawn around either parent's."""
     count, variables = len(first), x.shape[1]
-    children = np.empty((count, variables))
-    for i in range(count):
-        counter, twin = i // litter * (variables + 1), i % litter == 1
+    children, crossing = np.empty((count, variables)), np.empty(variables, np.int64)
+    choices, draws = np.empty(variables), np.empty(variables)
+    far = 2 ** (54 / (eta + 1))  # A bound so many half-distances away cuts off nothing.
+    for eldest in range(0, count, litter):
+        counter, size = eldest // litter * (variables + 1), 0
         share = 0.5 if uniform(key, counter + variables) < rate else 0.0
         for j in range(variables):
+            choices[j], draws[j] = uniform_pair(key, counter + j)
+            crossing[size] = j
+            size += choices[j] < share
+        for i in range(eldest, eldest + litter):
+            for j in range(variables):
+                value = x[first[i], j]
+                children[i, j] = _rounded(value, box[0, j], box[1, j]) if whole[j] else value
+        for n in range(size):
+            j, known, spread = crossing[n], -1.0, 0.0
             low, high = box[0, j], box[1, j]
-            value, other = x[first[i], j], x[second[i], j]
-            if whole[j]:
-                value, other = _rounded(value, low, high), _rounded(other, low, high)
-            choice, u = uniform_pair(key, counter + j)
-            if choice < share and value != other:
-                middle, half = value / 2 + other / 2, abs(value - other) / 2
-                bound = low if (choice < share / 2) != twin else high
-                # The tail of the distribution that lies past the bound is cut off.
-                u *= 2 - max(abs(bound - middle) / half, 1.0) ** -(eta + 1)
-                spread = (u if u <= 1 else 1 / (2 - u)) ** (1 / (eta + 1))
+            value, other = children[eldest, j], x[second[eldest], j]
+            other = _rounded(other, low, high) if whole[j] else other
+            middle, half = value / 2 + other / 2, abs(value - other) / 2
+            for twin in range(litter if half > 0 else 0):
+                bound = low if (choices[j] < share / 2) != twin else high
+                room, u = max(abs(bound - middle) / half, 1.0), draws[j]
+                u *= 2 - room ** -(eta + 1) if room < far else 2.0
+                if u != known:
+                    known, spread = u, (u if u <= 1 else 1 / (2 - u)) ** (1 / (eta + 1))
                 value = min(max(middle + np.copysign(spread * half, bound - middle), low), high)
-            children[i, j] = _rounded(value, low, high) if whole[j] else value
+                children[eldest + twin, j] = _rounded(value, low, high) if whole[j] else value
     return children
 
 

@@ -99,7 +99,7 @@ def test_pesa2_chooses_regions_and_not_individuals():
 def test_fronts_agree_with_pymoo(rng):
     f = rng.integers(0, 5, (80, 3)).astype(float)
     f = f[distinct(f, np.zeros(80))]
-    rows, ends = fronts(f, np.zeros(len(f)), 999)
+    rows, ends = fronts(f, np.zeros(len(f)), 999, 0)
     expected = [set(front) for front in NonDominatedSorting().do(f)]
     assert [set(front) for front in np.split(rows, ends[:-1])] == expected
 
@@ -118,7 +118,7 @@ def test_survivors_agree_with_pymoo(rng, ours, theirs, size):
     survivors = theirs()._do(
         get_problem("zdt1"), Population.new(F=f), n_survive=size, random_state=rng
     )
-    rows, front = ours(f, np.zeros(len(f)), size)
+    rows, front = ours(f, np.zeros(len(f)), size, 5)
     assert set(map(tuple, f[rows])) == set(map(tuple, survivors.get("F")))
     assert front == min(size, 20)
 
