@@ -64,8 +64,13 @@ def _setup(problem: Record, settings: Record) -> str:
     if problem["constraints"]:
         sizes.append(counted(problem["constraints"], "constraint"))
     topology = settings["topology"] if isinstance(settings["topology"], str) else "own graph"
-    islands = f"{counted(settings['islands'], 'island')} of {settings['population']:,}"
-    return f"{', '.join(sizes)}; {settings['algorithm']} on {islands}, {topology}"
+    islands = counted(settings["islands"], "island")
+    if isinstance(team := settings["algorithm"], str):
+        search = f"{team} on {islands} of {settings['population']:,}"
+    else:
+        names = " + ".join(f"{each['algorithm']} ({each['population']:,})" for each in team)
+        search = f"{names} on {islands}"
+    return f"{', '.join(sizes)}; {search}, {topology}"
 
 
 def _best(problem: Record, result: Record) -> Iterator[Row]:
