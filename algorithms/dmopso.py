@@ -15,7 +15,7 @@ from pydantic import Field
 from swarm.algorithms.optimiser import Algorithm, Context
 from swarm.algorithms.parts.archive import Archive
 from swarm.algorithms.parts.comparison import better
-from swarm.algorithms.parts.decomposition import DecompositionOptions, assign, scalarize
+from swarm.algorithms.parts.decomposition import DecompositionOptions, assign, value_for
 from swarm.algorithms.parts.dominance import nondominated
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
 from swarm.algorithms.parts.scaling import Scaling
@@ -79,10 +79,9 @@ class Dmopso:
 
     def tell(self, solutions: Solutions) -> None:
         self.state.gbest.offer(solutions, self._choose_gbest, own=True)
-        pbest = self.state.particles.pbest
+        pbest, scaling = self.state.particles.pbest, self.state.scaling
         remember(
-            self._values(solutions.f),
-            self._values(pbest.f),
+            *(self.directions, scaling.ideal, scaling.span, *self.method),
             self.state.age,
             *(solutions.x, solutions.f, solutions.violation),
             *(pbest.x, pbest.f, pbest.violation),
@@ -102,10 +101,6 @@ class Dmopso:
         scaling = self.state.scaling
         scaling.observe(f, violation, stretch=self.options.normalize)
         return assign(f, violation, self.directions, scaling.ideal, scaling.span, *self.method)
-
-    def _values(self, f: Matrix) -> Vector:
-        ideal, span = self.state.scaling.ideal, self.state.scaling.span
-        return scalarize(f, self.directions, ideal, span, *self.method)
 
 
 @kernel
@@ -133,8 +128,11 @@ def reset(
 
 @kernel
 def remember(
-    value: Vector,
-    own_value: Vector,
+    directions: Matrix,
+    ideal: Vector,
+    span: Vector,
+    theta: float,
+    tchebycheff: bool,
     age: Indices,
     x: Matrix,
     f: Matrix,
@@ -145,7 +143,9 @@ def remember(
 ) -> None:
     """A particle that does worse than its own best point ages; any other moves that point."""
     for i in range(len(age)):
-        if better(own_value[i], own_violation[i], value[i], violation[i]):
+        value = value_for(f, i, directions, i, ideal, span, theta, tchebycheff)
+        own_value = value_for(own_f, i, directions, i, ideal, span, theta, tchebycheff)
+        if better(own_value, own_violation[i], value, violation[i]):
             age[i] += 1
         else:
             age[i] = 0
