@@ -61,6 +61,11 @@ def summary(said: "Summary", saved_in: str | None) -> RenderableType:
     )
 
 
+def titled(title: str, setup: str, rows: Iterable["Row"]) -> RenderableType:
+    heading = Text.assemble(text(title, "bold"), "  ", text(setup, "dim"))
+    return Group(heading, Padding(columns(map(_row, rows)), (1, 0, 0, 2), expand=False))
+
+
 def _row(row: "Row", style: str = "") -> tuple[Text, RenderableType]:
     """The detail stands beside the value where there is room, and below it otherwise."""
     detail = [text(f"({row.detail})", "dim")] if row.detail else []

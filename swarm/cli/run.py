@@ -7,90 +7,77 @@ import typer
 
 import swarm
 from swarm.cli import streams, values
+from swarm.cli.options import Json, number, text, whole
 from swarm.cli.status import Status
 
 if TYPE_CHECKING:
     from swarm.core.result import Result
 
 
-def _text(metavar: str, description: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=description)
-
-
-def _whole(description: str) -> Any:
-    return typer.Option(metavar="N", help=description, parser=values.whole)
-
-
-def _number(metavar: str, description: str) -> Any:
-    return typer.Option(metavar=metavar, help=description, parser=values.number)
-
-
 def command(
     problem: Annotated[
         str, typer.Argument(metavar="PROBLEM", help="A catalogue name, or path/file.py:function.")
     ],
-    variables: Annotated[int | None, _whole("Number of variables.")] = None,
-    objectives: Annotated[int | None, _whole("Number of objectives.")] = None,
+    variables: Annotated[int | None, whole("Number of variables.")] = None,
+    objectives: Annotated[int | None, whole("Number of objectives.")] = None,
     bounds: Annotated[
-        str | None, _text("LOW:HIGH,...", "One range for all variables, or one for each.")
+        str | None, text("LOW:HIGH,...", "One range for all variables, or one for each.")
     ] = None,
     integrality: Annotated[
-        str | None, _text("all|1,0,...", "Which variables take whole values only.")
+        str | None, text("all|1,0,...", "Which variables take whole values only.")
     ] = None,
     shift: Annotated[
-        str | None, _text("D[,D...]", "Move a catalogue function's optimum this far.")
+        str | None, text("D[,D...]", "Move a catalogue function's optimum this far.")
     ] = None,
     constraint: Annotated[
-        list[str] | None, _text("FILE:FUNCTION", "Require g(x) <= 0. Repeatable.")
+        list[str] | None, text("FILE:FUNCTION", "Require g(x) <= 0. Repeatable.")
     ] = None,
     maximize: Annotated[bool, typer.Option("--maximize", help="Maximise all objectives.")] = False,
-    directions: Annotated[str | None, _text("min,max,...", "One for each objective.")] = None,
+    directions: Annotated[str | None, text("min,max,...", "One for each objective.")] = None,
     vectorized: Annotated[
         bool, typer.Option("--vectorized", help="The function takes (n, variables) at once.")
     ] = False,
-    x0: Annotated[
-        list[str] | None, _text("X1,X2,...", "A point to start from. Repeatable.")
-    ] = None,
+    x0: Annotated[list[str] | None, text("X1,X2,...", "A point to start from. Repeatable.")] = None,
     algorithm: Annotated[
         str | None,
-        _text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: by the problem."),
+        text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: by the problem."),
     ] = None,
     options: Annotated[
-        list[str] | None, _text("OPTION=VALUE", "An option of the algorithm. Repeatable.", "--set")
+        list[str] | None, text("OPTION=VALUE", "An option of the algorithm. Repeatable.", "--set")
     ] = None,
-    islands: Annotated[int | None, _whole("Number of islands. Default: 4.")] = None,
-    population: Annotated[int | None, _whole("Population of each island.")] = None,
+    islands: Annotated[int | None, whole("Number of islands. Default: 4.")] = None,
+    population: Annotated[int | None, whole("Population of each island.")] = None,
     topology: Annotated[
-        str | None, _text("NAME|FILE", "Who sends to whom, or a graph's file. Default: ring.")
+        str | None, text("NAME|FILE", "Who sends to whom, or a graph's file. Default: ring.")
     ] = None,
-    fanout: Annotated[int | None, _whole("Receivers of each gossip message.")] = None,
+    fanout: Annotated[int | None, whole("Receivers of each gossip message.")] = None,
     send_every: Annotated[
-        int | None, _whole("Send every N iterations, instead of on improvement.")
+        int | None, whole("Send every N iterations, instead of on improvement.")
     ] = None,
     iterations: Annotated[
-        int | None, _whole("Stop after N iterations. Default: 1000, with no other budget.")
+        int | None, whole("Stop after N iterations. Default: 1000, with no other budget.")
     ] = None,
-    evaluations: Annotated[int | None, _whole("Stop after N evaluations in all.")] = None,
-    seconds: Annotated[float | None, _number("S", "Stop after S seconds of search.")] = None,
-    target: Annotated[float | None, _number("F", "Stop at this objective value.")] = None,
-    tolerance: Annotated[float | None, _number("D", "Stop this near the known optimum.")] = None,
+    evaluations: Annotated[int | None, whole("Stop after N evaluations in all.")] = None,
+    seconds: Annotated[float | None, number("S", "Stop after S seconds of search.")] = None,
+    target: Annotated[float | None, number("F", "Stop at this objective value.")] = None,
+    tolerance: Annotated[float | None, number("D", "Stop this near the known optimum.")] = None,
     horizon: Annotated[
-        int | None, _whole("Iterations over which schedules, such as the inertia, run.")
+        int | None, whole("Iterations over which schedules, such as the inertia, run.")
     ] = None,
-    seed: Annotated[int | None, _whole("Source of all randomness. Default: drawn.")] = None,
-    engine: Annotated[str | None, _text("ray|inline", "Where islands run. Default: ray.")] = None,
+    seed: Annotated[int | None, whole("Source of all randomness. Default: drawn.")] = None,
+    engine: Annotated[str | None, text("ray|inline", "Where islands run. Default: ray.")] = None,
     actors: Annotated[
         str | None,
-        _text("N|auto", "Actors to share; auto is one per CPU. Default: one per island."),
+        text("N|auto", "Actors to share; auto is one per CPU. Default: one per island."),
     ] = None,
     max_lag: Annotated[
-        str | None, _text("N|auto|none", "Iterations that an island may be ahead of the slowest.")
+        str | None, text("N|auto|none", "Iterations that an island may be ahead of the slowest.")
     ] = None,
     address: Annotated[
-        str | None, _text("HOST:PORT", "A Ray cluster to join, instead of a private one.")
+        str | None, text("HOST:PORT", "A Ray cluster to join, instead of a private one.")
     ] = None,
-    out: Annotated[str | None, _text("DIR", "A new folder in which to keep the run.")] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print one JSON object only.")] = False,
+    out: Annotated[str | None, text("DIR", "A new folder in which to keep the run.")] = None,
+    json: Json = False,
 ) -> None:
     """Search for a problem's best point, or for its front.
 
@@ -111,7 +98,7 @@ def command(
         "constraints": constraint or None,
         "maximize": values.maximised(maximize, directions),
         "vectorized": vectorized or None,
-        "x0": [values.point(text) for text in x0] if x0 else None,
+        "x0": [values.point(each) for each in x0] if x0 else None,
         "algorithm": algorithm,
         "options": values.options(options) if options else None,
         "islands": islands,

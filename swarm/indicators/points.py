@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError
 
 
@@ -26,3 +26,9 @@ def checked_pair(f: ArrayLike, reference: ArrayLike) -> tuple[Matrix, Matrix]:
             f"{truth.shape[1]}; they must be for the same problem"
         )
     return front, truth
+
+
+def extents(reference: Matrix) -> Vector:
+    """The range of each objective, or 1 where it has none."""
+    extent = np.ptp(reference, axis=0)
+    return np.where(extent > 0, extent, 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarm.base.arrays import Matrix
-from swarm.indicators.points import checked_pair
+from swarm.indicators.points import checked_pair, extents
 
 _REFERENCE_POINT = 1.1
 
@@ -46,6 +46,5 @@ def exact_is_quick(f: ArrayLike, reference: ArrayLike) -> bool:
 def _in_box(f: ArrayLike, reference: ArrayLike) -> Matrix:
     """The points that add volume, scaled so that the box is the unit cube."""
     front, truth = checked_pair(f, reference)
-    extent = np.ptp(truth, axis=0)
-    scaled = (front - truth.min(axis=0)) / (np.where(extent > 0, extent, 1.0) * _REFERENCE_POINT)
+    scaled = (front - truth.min(axis=0)) / (extents(truth) * _REFERENCE_POINT)
     return scaled[(scaled < 1.0).all(axis=1)]

@@ -5,18 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from swarm.core.result import Result
+from swarm.indicators.catalogue import INDICATORS
 from swarm.records import provenance
 from swarm.records.figures import counted, duration, point, size
 
 Record = Mapping[str, Any]
-
-_INDICATORS = {
-    "gdp": "GDp",
-    "igdp": "IGDp",
-    "spacing": "Spacing",
-    "hypervolume": "Hypervolume",
-    "hypervolume_estimate": "Hypervolume",
-}
 
 
 class Row(NamedTuple):
@@ -90,9 +83,13 @@ def _front(problem: Record, result: Record) -> Iterator[Row]:
     columns = zip(zip(*values, strict=True), problem["maximize"], strict=True)
     ideal = [max(column) if maximised else min(column) for column, maximised in columns]
     yield Row("Best of each", point(ideal))
-    for name, value in result["indicators"].items():
+    yield from indicator_rows(result["indicators"])
+
+
+def indicator_rows(values: Mapping[str, float]) -> Iterator[Row]:
+    for name, value in values.items():
         detail = "estimated" if name.endswith("_estimate") else ""
-        yield Row(_INDICATORS.get(name, name), f"{value:.4g}", detail)
+        yield Row(INDICATORS[name].label, f"{value:.4g}", detail)
 
 
 def _effort(settings: Record, result: Record) -> Iterator[Row]:

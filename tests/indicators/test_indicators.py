@@ -4,10 +4,12 @@ import pytest
 from pymoo.indicators.gd import GD
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
+from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.indicators.spacing import SpacingIndicator
 
 from swarm import indicators
 from swarm.base.errors import InputError
+from swarm.indicators.catalogue import INDICATORS, UNARY
 
 
 def on_sphere(points, objectives, seed=0):
@@ -69,3 +71,34 @@ def test_only_finite_values_are_reported():
 def test_bad_fronts_are_refused(f, complaint):
     with pytest.raises(InputError, match=complaint):
         indicators.igdp(f, np.eye(2))
+
+
+def test_the_thesis_example_of_gd():
+    assert indicators.gd([(2.5, 9), (3, 6), (5, 4)], [(2, 8), (3, 6), (4, 4)]) == pytest.approx(0.5)
+
+
+def test_mean_distances_agree_with_pymoo():
+    f, truth = np.random.default_rng(1).random((2, 30, 3))
+    assert indicators.gd_mean(f, truth) == pytest.approx(GD(truth)(f))
+    assert indicators.igd(f, truth) == pytest.approx(IGD(truth)(f))
+    assert indicators.igd_plus(f, truth) == pytest.approx(IGDPlus(truth)(f))
+    assert indicators.igd_root(f[:9], truth) == pytest.approx(indicators.gd(truth, f[:9]))
+
+
+def test_the_other_indicators_on_a_line():
+    line = [(i, 4 - i) for i in range(5)]
+    assert indicators.diversity(line, line) == pytest.approx(0)
+    # One step short of an end, with gaps of 1 and 2: (1 + 0.5 + 0.5) / (1 + 3).
+    assert indicators.diversity([(0, 4), (1, 3), (3, 1)], line) == pytest.approx(0.5)
+    assert indicators.maximum_spread(line[1:4], line) == pytest.approx(0.5)
+    assert indicators.maximum_spread([(9, 8), (8, 9)], line) == 0
+    assert indicators.error_ratio([*line[:3], (4, 1)], line) == 0.25
+    assert indicators.coverage(line[:2], [(0, 4), (2, 3), (4, 0), (5, 1)]) == 0.5
+    assert indicators.progress([(0, 5)], [(0, 8)], line) == pytest.approx(np.log(2))
+
+
+@pytest.mark.parametrize("name", UNARY)
+def test_one_point_has_a_value_and_none_an_error(name):
+    assert name in indicators.summary([(1, 1)], [(0, 1)], [name])
+    with pytest.raises(InputError, match="at least one point"):
+        INDICATORS[name].compute(np.empty((0, 2)), [(0, 1)])

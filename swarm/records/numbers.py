@@ -1,0 +1,146 @@
+"""Tables of numbers as other tools and spreadsheets save them."""
+
+import csv
+import re
+from math import isfinite
+from os import PathLike
+from typing import NamedTuple
+
+import numpy as np
+
+from swarm.base.arrays import Matrix
+from swarm.base.errors import InputError
+from swarm.base.text import read_text
+
+_NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
+_SPACED = re.compile(r"[\d.\"] +[-+\d.\"]")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_INDEX = {"", "#", "id", "index", "unnamed: 0"}
+
+
+class Table(NamedTuple):
+    header: list[str]
+    """Empty if the file has none."""
+    values: Matrix
+    first_line: int
+
+
+class _Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class _Unreadable(Exception):
+    def __init__(self, line: _Line, complaint: str) -> None:
+        super().__init__(f"line {line.number}: {complaint}")
+
+
+def read_table(path: str | PathLike[str]) -> Table:
+    """The numbers of a file, without a first column that the header marks as an index."""
+    text = read_text(path).replace("\u2212", "-").replace("\xa0", " ")
+    texts = {
+        number: line
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip(' \t,;"') and not re.match(r"\s*(#(?![,;\t])|%|sep=)", line)
+    }
+    separator = _separator(list(texts.values())[-50:])
+    lines = [_Line(number, _cells(line, separator)) for number, line in texts.items()]
+    first = next((i for i, line in enumerate(lines) if all(map(_NUMBER.fullmatch, line.cells))), -1)
+    try:
+        if first < 0 and lines:
+            _check_cells(lines[-1])
+        if first < 0:
+            raise InputError(f"{str(path)!r} holds no points")
+        return _table(lines[:first], lines[first:], separator)
+    except _Unreadable as error:
+        raise InputError(f"{str(path)!r}, {error}") from None
+
+
+def _separator(lines: list[str]) -> str:
+    """What most lines are divided by. A comma comes last, since it may be a decimal one."""
+    lines = [line.strip() for line in lines if re.match(r'[\s"]*[-+.,]?\d', line)]
+    for separator in ";\t|":
+        if 2 * sum(separator in line for line in lines) > len(lines):
+            return separator
+    return " " if 2 * sum(bool(_SPACED.search(line)) for line in lines) > len(lines) else ","
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    line = " ".join(line.split()) if separator == " " else line
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _table(above: list[_Line], rows: list[_Line], separator: str) -> Table:
+    width = len(rows[0].cells)
+    header = _header(above, width)
+    for row in rows:
+        _check_cells(row)
+        if len(row.cells) != width:
+            raise _Unreadable(
+                row, f"{len(row.cells)} numbers, where line {rows[0].number} has {width}"
+            )
+    _check_commas(rows)
+    if not header:
+        _check_headless(rows, separator, above)
+    values = np.array([[_value(cell) for cell in row.cells] for row in rows])
+    skip = int(bool(header) and header[0].lower() in _INDEX)
+    return Table(header[skip:], values[:, skip:], rows[0].number)
+
+
+def _header(above: list[_Line], width: int) -> list[str]:
+    header: list[str] = []
+    for line in above:
+        by_pandas = line.cells == ["", *map(str, range(width - 1))]
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in line.cells)
+        damaged = numbers and (len(line.cells) == width or 2 * numbers >= len(line.cells))
+        if damaged and not by_pandas:
+            _check_cells(line, " (if this line is a title, start it with #)")
+        if len(line.cells) == width and not (header and header[-1].lower().startswith("f")):
+            header = line.cells
+    return header
+
+
+def _check_cells(line: _Line, hint: str = "") -> None:
+    for cell in line.cells:
+        if not _NUMBER.fullmatch(cell):
+            raise _Unreadable(line, f"{cell[:40]!r} is not a number{hint}")
+        if not isfinite(_value(cell)):
+            raise _Unreadable(line, f"{cell!r} is not finite; remove that point")
+
+
+def _check_commas(rows: list[_Line]) -> None:
+    commas = [(row, cell) for row in rows for cell in row.cells if "," in cell]
+    if not commas:
+        return
+    row, cell = commas[0]
+    if any("." in each for line in rows for each in line.cells):
+        raise _Unreadable(row, f"{cell!r} has a comma, and other numbers a point; use one of them")
+    if all(_THOUSANDS.fullmatch(each) for _, each in commas):
+        raise _Unreadable(row, f"the comma in {cell!r} may mark decimals or thousands; use a point")
+
+
+def _check_headless(rows: list[_Line], separator: str, above: list[_Line]) -> None:
+    first, rest = rows[0], [cell for row in rows[1:] for cell in row.cells]
+    whole = [cell.lstrip("+-").isdigit() for cell in rest]
+    if rest and not any(whole) and first.cells == list(map(str, range(len(first.cells)))):
+        raise _Unreadable(
+            first, "this may be a point or column numbers; name the columns f1, f2..."
+        )
+    halved = any(2 * len(line.cells) == len(first.cells) for line in above)
+    paired = len(first.cells) % 2 == 0 and (len(first.cells) > 2 or halved)
+    if separator == "," and paired and all(whole) and "." not in "".join(first.cells):
+        raise _Unreadable(
+            first,
+            "these commas may be decimal ones; use semicolons between numbers, or add a header",
+        )
+
+
+def _value(cell: str) -> float:
+    return float(cell.lower().replace(",", ".").replace("d", "e"))
