@@ -15,6 +15,8 @@ from swarm.base.text import read_text
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 _SPACED = re.compile(r"[\d.\"] +[-+\d.\"]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# A header may begin with a column named #, and a row with a spreadsheet's #N/A or #DIV/0!.
+_COMMENT = re.compile(r"\s*(#(?![,;\t]|N/[A-Z]|[A-Z/0]+[!?])|%|sep=|```)")
 _INDEX = {"", "#", "id", "index", "unnamed: 0"}
 
 
@@ -41,7 +43,7 @@ def read_table(path: str | PathLike[str]) -> Table:
     texts = {
         number: line
         for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;"') and not re.match(r"\s*(#(?![,;\t])|%|sep=)", line)
+        if line.strip(' \t,;"') and not _COMMENT.match(line)
     }
     separator = _separator(list(texts.values())[-50:])
     lines = [_Line(number, _cells(line, separator)) for number, line in texts.items()]

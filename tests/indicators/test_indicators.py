@@ -46,7 +46,7 @@ def test_hypervolume_agrees_with_pymoo_in_any_units(objectives):
 def test_an_estimate_is_labelled_repeatable_and_near_a_plain_count():
     f, truth = on_sphere(100, 20), np.eye(20)
     values = indicators.summary(f, truth)
-    assert values.keys() == indicators.describe().keys() - {"hypervolume"}
+    assert values.keys() == {"gdp", "igdp", "spacing", "hypervolume_estimate"}
     assert values == indicators.summary(f, truth)
     darts = np.random.default_rng(1).uniform(0, 1.1, (5000, 1, 20))
     hit = (f <= darts).all(axis=2).any(axis=1).mean()

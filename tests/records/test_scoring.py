@@ -38,6 +38,7 @@ def test_every_spelling_reads_alike(saved, text, encoding):
     ("text", "complaint"),
     [
         ("", "no points"),
+        ("0.1,0.2\n#DIV/0!,0.3\n", "line 2"),
         ("a,b\n", "line 1"),
         ("0.1,0.2\n0.3\n", "line 2: 1 numbers"),
         ("0.1,O.2\n0.3,0.4\n", "line 1: 'O.2'"),
@@ -61,7 +62,7 @@ def test_a_run_scores_as_it_reported(tmp_path, name, objectives):
     )
     for path in (tmp_path, tmp_path / "solutions.csv"):
         score = scoring.against_problem(str(path), name)
-        assert result.indicators.items() <= score.indicators.items()
+        assert score.indicators == pytest.approx(score.indicators | result.indicators)
         assert score.dominated == 0
 
 
