@@ -11,6 +11,7 @@ import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import ObjectiveError
+from swarm.problems.failures import Failures
 
 Function = Callable[..., Any]
 
@@ -31,7 +32,7 @@ class Functions:
     objectives: int | None
     """None until a first call has shown it."""
 
-    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
         f: list[Any] = []
         g: list[float] = []
         try:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from operator import index
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -12,6 +13,7 @@ from swarm import problems
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.problems.adapter import Function, Functions, ShapeError, needs_args
+from swarm.problems.failures import Failures
 from swarm.problems.loading import Loader, names_a_file
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
@@ -24,7 +26,7 @@ MOST_OBJECTIVES = 20
 class Request:
     """The problem as the user gave it; see `swarm.minimize` for the fields."""
 
-    problem: Function | Problem | str
+    problem: Function | Problem | str | None = None
     bounds: Any = None
     variables: int | None = None
     objectives: int | None = None
@@ -34,6 +36,10 @@ class Request:
     maximize: Any = None
     integrality: Any = None
     shift: Any = None
+    command: Any = None
+    command_constraints: int = 0
+    on_error: str = "raise"
+    timeout: float | None = None
 
     def __post_init__(self) -> None:
         _check_count("variables", self.variables, MOST_VARIABLES)
@@ -88,14 +94,18 @@ def _continuous(request: Request) -> Problem:
     return Problem(name, low, high, model, request.objectives or 1, len(constraints))
 
 
-def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Solutions]:
+def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Solutions, Failures]:
     """Call a user's function on `x`, to learn and check its shape. The values are not wasted."""
     model, halt = problem.model, Event()
     if not isinstance(model, Functions):
-        return _directed(problem, request), Solutions.empty(problem.variables, problem.objectives)
-    x = x if model.vectorized else x[:1]
+        return (
+            _directed(problem, request),
+            Solutions.empty(problem.variables, problem.objectives),
+            {},
+        )
+    x = x[:3] if model.vectorized else x[:1]
     try:
-        f, g = model.values(problem.valid(x), halt)
+        f, g = model.values(problem.valid(x), halt, {})
     except ShapeError as error:
         raise InputError(error.reason) from None
     if halt.is_set():
@@ -108,7 +118,15 @@ def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Sol
         )
     problem = replace(problem, model=replace(model, objectives=objectives), objectives=objectives)
     problem = _directed(problem, request)
-    return problem, problem.minimised(x, f, g)[0]
+    return problem, problem.minimised(x, f, g)[0], {}
+
+
+def sources(request: Request, problem: Problem) -> list[Path]:
+    """The files that the objective depends on."""
+    named = [
+        each for each in (request.problem, *_listed(request.constraints)) if isinstance(each, str)
+    ]
+    return [Path(each.rpartition(":")[0]).resolve() for each in named if names_a_file(each)]
 
 
 def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:

@@ -12,14 +12,16 @@ from numpy.typing import ArrayLike
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.base.kernel import kernel
+from swarm.problems.failures import Failures
 from swarm.problems.solutions import Solutions
 
 
 class Model(Protocol):
-    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
         """New arrays of objective values, and of constraint values (feasible at or below 0).
 
-        A slow model stops once `halt` is set, and returns the rows that it has finished.
+        A slow model stops once `halt` is set, and returns the rows that it has finished. One
+        that skips a failed evaluation gives NaN for it, and counts the reason in `failures`.
         """
 
 
@@ -30,7 +32,7 @@ class Formula:
     objectives: Callable[[Matrix], Matrix]
     constraints: Callable[[Matrix], Matrix] | None = None
 
-    def values(self, x: Matrix, halt: Event, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
         return self.objectives(x), self.constraints(x) if self.constraints else None
 
 
@@ -87,12 +89,15 @@ class Problem:
                 f"{self.name} takes points of shape (n, {self.variables}); got {points.shape}"
             )
         points = self.valid(points)
-        f, g = self.model.values(points, Event())
+        f, g = self.model.values(points, Event(), {})
         return Solutions(points, f, _violation(g, len(f)))
 
-    def search(self, x: Matrix, halt: Event) -> tuple[Solutions, int]:
+    def search(
+        self, x: Matrix, halt: Event, failures: Failures | None = None
+    ) -> tuple[Solutions, int]:
         """The points as optimisers see them (see `Solutions`), and how many were unusable."""
-        f, g = self.model.values(x if self.integer is None else self.valid(x), halt)
+        points = x if self.integer is None else self.valid(x)
+        f, g = self.model.values(points, halt, {} if failures is None else failures)
         return self.minimised(x, f, g)
 
     def minimised(self, x: Matrix, f: Matrix, g: Matrix | None) -> tuple[Solutions, int]:

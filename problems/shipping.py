@@ -36,6 +36,11 @@ def ship(problem: Problem) -> bytes:
     )
 
 
+def unship(data: bytes) -> Problem:
+    problem: Problem = cloudpickle.loads(data)
+    return problem
+
+
 def _neighbours(homes: list[ModuleType]) -> list[ModuleType]:
     """The user's modules that lie under the working folder or beside one of `homes`."""
     folders = {Path.cwd(), *(file.parent for home in homes if (file := users_file(home)))}
