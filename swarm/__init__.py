@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from swarm.api import minimize
     from swarm.core.result import Progress, Result
     from swarm.problems.problem import Problem
+    from swarm.stored import replay, resume
 
 __all__ = [
     "InputError",
@@ -21,12 +22,16 @@ __all__ = [
     "RunError",
     "minimize",
     "problems",
+    "replay",
+    "resume",
     "shutdown",
 ]
 
 # Imported on first use: NumPy and numba would slow `swarm --help` and every actor's start.
 _HOMES = {
     "minimize": "swarm.api",
+    "replay": "swarm.stored",
+    "resume": "swarm.stored",
     "Problem": "swarm.problems.problem",
     "Progress": "swarm.core.result",
     "Result": "swarm.core.result",

@@ -4,7 +4,7 @@ import os
 import secrets
 from collections.abc import Sequence
 from time import perf_counter
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,21 +12,21 @@ from numpy.typing import ArrayLike
 from swarm import topologies
 from swarm.base.errors import InputError, unknown
 from swarm.core import planning
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.outcome import result_of
 from swarm.core.result import Result
 from swarm.core.settings import Settings
-from swarm.engines import inline
 from swarm.engines.rehearsal import CompileNotice
 from swarm.engines.supervisor import Callback, Supervisor, Watch
 from swarm.problems.adapter import Function
-from swarm.problems.own import Request, declare, try_out
+from swarm.problems.own import Request, declare, sources, try_out
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
+from swarm.running import carry_out
 
 
 def minimize(
-    problem: Function | Problem | str,
+    problem: Function | Problem | str | None = None,
     bounds: ArrayLike | None = None,
     *,
     variables: int | None = None,
@@ -37,6 +37,10 @@ def minimize(
     integrality: ArrayLike | None = None,
     shift: ArrayLike | None = None,
     maximize: bool | Sequence[bool] | None = None,
+    command: str | Sequence[str] | None = None,
+    command_constraints: int = 0,
+    on_error: Literal["raise", "skip"] = "raise",
+    timeout: float | None = None,
     callback: Callback | None = None,
     watch: Watch | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -56,12 +60,17 @@ def minimize(
         integrality: True for variables that take whole values; one flag for all, or one each.
         shift: How far to move the optimum of a catalogue function that allows it.
         maximize: True to maximise; one flag for all objectives, or one for each.
+        command: An external program as the objective, in place of `problem`.
+        command_constraints: How many of the command's last numbers are constraint values.
+        on_error: Whether a failed evaluation ends the run, or is counted and skipped.
+        timeout: Seconds after which an evaluation is ended, and has failed.
         callback: Gets a `Progress` when the slowest island advances, and stops the run with True.
         watch: For displays: gets the name of a phase or, a few times a second, a `Progress`.
         out: A new folder in which to keep the run.
         **settings: `algorithm`, `options`, `islands`, `population`, `x0`, `topology`, `fanout`,
             `send_every`, `iterations`, `evaluations`, `seconds`, `target`, `tolerance`,
-            `horizon`, `seed`, `engine`, `actors`, `max_lag` and `address`.
+            `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `cpus`, `gpus`,
+            `max_restarts` and `checkpoint_seconds`.
 
     Raises:
         InputError: The request cannot work; nothing was started.
@@ -84,45 +93,39 @@ def minimize(
         maximize,
         integrality,
         shift,
+        command,
+        command_constraints,
+        on_error,
+        timeout,
     )
     planning.check_names(chosen)
     folder = None if out is None else RunFolder.create(out)
+    coordinator = None
     try:
         with CompileNotice(watch or (lambda _: None)):
-            result = _run(request, chosen, folder, callback, watch, since)
+            chosen, coordinator = _prepare(request, chosen, folder)
+            return carry_out(Supervisor(coordinator, chosen, callback, watch, folder), since)
     except BaseException:
-        if folder:
+        if folder and not (coordinator and len(coordinator.best())):
             folder.discard()
         raise
-    if folder:
-        folder.finish(result)
-    return result
+    finally:
+        if folder:
+            folder.unlock()
 
 
-def _run(
-    request: Request,
-    settings: Settings,
-    folder: RunFolder | None,
-    callback: Callback | None,
-    watch: Watch | None,
-    since: float,
-) -> Result:
+def _prepare(
+    request: Request, settings: Settings, folder: RunFolder | None
+) -> tuple[Settings, Coordinator]:
     problem = declare(request)
-    problem, trial = try_out(problem, request, planning.trial_points(settings, problem))
+    problem, trial, failures = try_out(problem, request, planning.trial_points(settings, problem))
     settings = planning.fill_defaults(settings, problem)
-    coordinator = Coordinator(planning.make_plan(settings, problem, trial))
-    supervisor = Supervisor(coordinator, callback, watch, since)
+    plan = planning.make_plan(settings, problem, trial, recorded=folder is not None)
+    start = Checkpoint.start(plan.islands, trial, failures)
     if folder:
-        folder.begin(settings, problem, request.record())
-    if settings.engine == "inline":
-        places = inline.run(supervisor)
-    else:
-        from swarm.engines.ray import engine
-
-        places = engine.run(supervisor, settings)
-    if coordinator.failure:
-        raise coordinator.failure
-    return result_of(coordinator, settings, places, supervisor.seconds, supervisor.notes)
+        folder.begin(settings, problem, request.record(), sources(request, problem))
+        folder.save(start)
+    return settings, Coordinator(plan, start)
 
 
 def _read_settings(given: dict[str, Any]) -> Settings:
@@ -150,6 +153,4 @@ def _read_settings(given: dict[str, Any]) -> Settings:
     settings = Settings.parse(values)
     if nodes not in (None, settings.islands):
         raise InputError(f"the graph has {nodes} nodes, but there are {settings.islands} islands")
-    if settings.engine == "inline" and settings.address:
-        raise InputError("address needs the ray engine; inline runs in this process")
     return settings

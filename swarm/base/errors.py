@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -9,7 +10,13 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """The run could not be finished."""
+    """The run could not be finished, or kept. `result` holds what it had found, if anything."""
+
+    result: Any = None
+
+
+class StorageError(RunError):
+    """A file could not be written."""
 
 
 class ObjectiveError(RunError):

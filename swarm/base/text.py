@@ -20,7 +20,7 @@ _MARKS = {
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def read_text(path: str | PathLike[str]) -> str:
+def read_text(path: str | PathLike[str], limit: int = LIMIT) -> str:
     """The text of a file, with "\\n" line ends and no byte-order mark.
 
     Reads UTF-8, UTF-16 and UTF-32, marked or not, and takes anything else as Windows-1252.
@@ -31,13 +31,13 @@ def read_text(path: str | PathLike[str]) -> str:
         if file.is_dir():
             raise InputError(f"{name} is a folder; name a file in it")
         with file.open("rb") as source:
-            data = source.read(LIMIT + 1)
+            data = source.read(min(limit + 1, max(file.stat().st_size, LIMIT + 1)))
     except FileNotFoundError:
         raise InputError(f"there is no file {name}; check the path") from None
     except (OSError, RuntimeError) as error:  # RuntimeError: ~name is no user.
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
-    if len(data) > LIMIT:
-        raise InputError(f"{name} is larger than {LIMIT // 2**20} MB; is it the right file?")
+    if len(data) > limit:
+        raise InputError(f"{name} is larger than {limit // 2**20} MB; is it the right file?")
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding).rstrip("\x1a")  # DOS tools end a file with Ctrl-Z.

@@ -1,83 +1,113 @@
 """Gathers the groups' reports: the slowest clock, the best solutions, the history, the ledger."""
 
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
 
-from swarm.base.errors import ObjectiveError
-from swarm.core.chronicle import Chronicle, Tally
-from swarm.core.ledger import Ledger
+from swarm.base.errors import RunError
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.plan import Plan
-from swarm.core.report import Account, Report
-from swarm.core.result import Ending, Traffic
+from swarm.core.report import Account, Past, Report, Score
+from swarm.core.result import Ending
 from swarm.core.selection import best_of
 from swarm.problems.solutions import Solutions
 
 
 class Coordinator:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.chronicle = Chronicle()
-        self.total = Tally()
+    """A group has a number of its own for as long as its process lives, and no longer."""
+
+    def __init__(self, plan: Plan, known: Checkpoint) -> None:
+        self.plan, self.known = plan, known
         self.floor = 0
         """Iterations that every live island has completed."""
-        self.lag = 0
         self.ending: Ending | None = None
         """Why the run was cut short, if it was."""
-        self.failure: ObjectiveError | None = None
+        self.failure: RunError | None = None
+        self.trace: list[int] = []
         self._clocks: dict[int, int] = {}
         self._groups_at: Counter[int] = Counter()
         self._accounts: dict[int, Account] = {}
         self._bests: dict[int, Solutions] = {}
-        if len(plan.trial):
-            self._count(Tally(1, nfev=len(plan.trial)))
-
-    def enrol(self, group: int) -> None:
-        self._set_clock(group, self.floor)
+        if known.exact:  # The unread messages go back into the inboxes.
+            known.account = known.account._replace(unread=[])
+        else:
+            known.account, known.unbroken = known.account.closed(), False
 
     @property
     def over(self) -> bool:
         """No island should start another iteration."""
-        if not self._clocks or self.ending or self.failure:
+        if not self._clocks or self.ending:
             return True
         # In lockstep all islands complete the iteration in which one of them reached the goal.
-        level = self.floor >= self.total.iteration or not self.plan.lockstep
-        return self.total.best <= self.plan.goal and level
+        total = self.known.total
+        level = self.floor >= total.iteration or not self.plan.lockstep
+        return total.best <= self.plan.goal and level
 
     def stop(self, ending: Ending) -> None:
         self.ending = self.ending or ending
 
+    def fail(self, error: RunError) -> None:
+        self.failure, self.ending = self.failure or error, "failed"
+
+    def enrol(self, group: int, islands: Sequence[int]) -> Past:
+        """Hold the others back for a new group, and say what its islands start from."""
+        known = self.known
+        self._set_clock(group, min(known.scores[island].iterations for island in islands))
+        self.floor = min(self._groups_at)
+        return Past(
+            {island: known.saved[island] for island in islands if island in known.saved},
+            {island: known.scores[island] for island in islands},
+            None if known.exact else known.best,
+        )
+
+    def bury(self, group: int) -> None:
+        """A group has died. What it reported is kept."""
+        known = self.known
+        known.exact = known.unbroken = False
+        if group in self._accounts:
+            known.account = Account.sum([known.account, self._accounts.pop(group).closed()])
+        if group in self._bests:
+            known.best = best_of([known.best, self._bests.pop(group)])
+        self._set_clock(group, None)
+        self.floor = min(self._groups_at, default=self.floor)
+
+    def settle(self, islands: Sequence[int], **changes: object) -> None:
+        """Note where islands run, or what became of them (see `Place`)."""
+        for island in islands:
+            self.known.places[island] = self.known.places[island]._replace(**changes)  # type: ignore[arg-type]
+
     def receive(self, group: int, report: Report) -> None:
+        known = self.known
         for tally in report.tallies:
-            self._count(tally)
+            known.chronicle.add(tally)
+            known.total.add(tally)
         if report.tallies and (slowest := self._slowest_besides(group)) is not None:
-            self.lag = max(self.lag, report.tallies[-1].iteration - 1 - slowest)
+            known.lag = max(known.lag, report.tallies[-1].iteration - 1 - slowest)
+        for island, score in report.scores.items():
+            known.scores[island] = Score(*score)
+        self.trace += report.trace
         if report.best is not None:
             self._bests[group] = report.best
         if report.account is not None:
             self._accounts[group] = report.account
-        self.failure = self.failure or report.failure
+        if report.saved:
+            known.saved |= report.saved
+        if report.failure:
+            self.fail(report.failure)
         if group in self._clocks:
             self._set_clock(group, None if report.finished else report.clock)
             self.floor = min(self._groups_at, default=max(self.floor, report.clock))
 
     def best(self) -> Solutions:
-        return best_of([*self._bests.values(), self.plan.trial[:0]])
+        # Islands that were saved exactly still hold all of the earlier best that they want.
+        whole = self.known.unbroken and self._bests.keys() >= self._clocks.keys() and self._bests
+        return best_of([*self._bests.values(), self.known.best[: 0 if whole else None]])
 
-    def standings(self) -> list[list[int]]:
-        """Number, iterations, evaluations and skipped evaluations of each island."""
-        known = {row[0]: row for account in self._accounts.values() for row in account.islands}
-        return [known.get(island, [island, 0, 0, 0]) for island in range(self.plan.islands)]
-
-    def traffic(self) -> Traffic:
-        accounts = self._accounts.values()
-        return Ledger(row for account in accounts for row in account.ledger).traffic(
-            sum(account.frames for account in accounts),
-            sum(account.wire_bytes for account in accounts),
-            sum(account.rejected_frames for account in accounts),
+    def checkpoint(self, seconds: float, exact: bool) -> Checkpoint:
+        account = Account.sum([self.known.account, *self._accounts.values()])
+        return replace(
+            self.known, best=self.best(), account=account, seconds=seconds, exact=exact, ending=None
         )
-
-    def _count(self, tally: Tally) -> None:
-        self.chronicle.add(tally)
-        self.total.add(tally)
 
     def _slowest_besides(self, group: int) -> int | None:
         own = self._clocks.get(group)

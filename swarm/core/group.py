@@ -1,17 +1,17 @@
 """The islands that share a process. Both engines drive this; neither reaches past it."""
 
-from collections.abc import Iterable
 from math import inf
 from operator import itemgetter
 from threading import Event
 
 from swarm.base.errors import ObjectiveError
+from swarm.core import trace
 from swarm.core.chronicle import Tally
 from swarm.core.island import Island
 from swarm.core.ledger import Ledger
 from swarm.core.message import Message
 from swarm.core.plan import Plan
-from swarm.core.report import Account, Report
+from swarm.core.report import Account, Past, Report
 from swarm.core.selection import best_of
 
 _by_sender = itemgetter(0, 1)
@@ -20,16 +20,25 @@ _by_sender = itemgetter(0, 1)
 class Group:
     """Islands that take turns. Messages for other groups gather in `outbox`."""
 
-    def __init__(self, plan: Plan, numbers: Iterable[int], halt: Event) -> None:
+    def __init__(self, plan: Plan, past: Past, halt: Event) -> None:
         self.plan, self.halt = plan, halt
-        self.islands = {number: Island(plan, number) for number in numbers}
-        self.inboxes: dict[int, list[Message]] = {number: [] for number in self.islands}
+        self.islands = {number: Island(plan, number) for number in past.scores}
+        self.inboxes: dict[int, list[Message]] = {}
+        for number, island in self.islands.items():
+            inbox = island.restore(past.saved[number]) if number in past.saved else []
+            if past.rescued is not None:
+                island.catch_up(past.scores[number], past.rescued)
+                inbox = []  # They were counted, as read or as dropped.
+            if not island.finished():
+                self.inboxes[number] = inbox
         self.outbox: list[tuple[Message, list[int]]] = []
         self.ledger = Ledger()
         self.failure: ObjectiveError | None = None
-        self.clock = 0
-        self._active = list(self.islands.values())
+        self._active = [self.islands[number] for number in self.inboxes]
+        self.clock = min((island.standing.iteration for island in self._active), default=0)
         self._tallies: list[Tally] = []
+        self._trace: list[int] = []
+        self._failures: dict[str, int] = {}
         self._best = self._reported_best = inf
 
     @property
@@ -42,11 +51,10 @@ class Group:
         tally = Tally(self.clock + 1)
         turn = [island for island in self._active if island.standing.iteration == self.clock]
         for island in turn:
-            if self.inboxes[island.number] and not island.standing.begun:
-                self._deliver(island, tally)
-            island.standing.begun = True
+            if not island.standing.begun:
+                self._begin(island, tally, time_spent)
         for island in turn:
-            if not self._search(island, tally, time_spent):
+            if not self._search(island, tally):
                 break
         else:
             self.clock += 1
@@ -62,17 +70,31 @@ class Group:
     def drop(self, message: Message, target: int) -> None:
         self.ledger.edges[message.source, target].dropped += 1
 
-    def report(self, full: bool) -> Report:
+    def report(self, full: bool, save: bool = False) -> Report:
         """A full report adds the running totals and, for several objectives, the front."""
-        best = None
+        best = account = saved = None
         if full or self._best < self._reported_best:
             best = best_of([part for each in self.islands.values() for part in each.findings()])
             self._reported_best = self._best
-        tallies, self._tallies = self._tallies, []
-        account = self._account() if full else None
-        return Report(self.clock, self.finished, tallies, best, account, self.failure)
+        if full:
+            account = self._account()
+        if save:
+            saved = {n: each.save(self.inboxes.get(n, ())) for n, each in self.islands.items()}
+        scores = {
+            number: (each.standing.iteration, each.standing.nfev, each.standing.skipped)
+            for number, each in self.islands.items()
+        }
+        news = self._tallies, scores, self._trace
+        self._tallies, self._trace = [], []
+        return Report(self.clock, self.finished, *news, best, account, saved, self.failure)
 
-    def _deliver(self, island: Island, tally: Tally) -> None:
+    def _begin(self, island: Island, tally: Tally, time_spent: float) -> None:
+        island.standing.begun, island.standing.time_spent = True, time_spent
+        heard = self._deliver(island, tally) if self.inboxes[island.number] else ()
+        if self.plan.recorded:
+            self._trace += trace.begin(island.number, self.clock + 1, time_spent, heard)
+
+    def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due, early = self.inboxes[island.number], []
         if self.plan.lockstep and (early := [m for m in due if m.iteration > self.clock]):
             due = [message for message in due if message.iteration <= self.clock]
@@ -86,18 +108,21 @@ class Group:
             counts.ignored += ignored
             tally.accepted += accepted
             tally.ignored += ignored
+        return due
 
-    def _search(self, island: Island, tally: Tally, time_spent: float) -> bool:
+    def _search(self, island: Island, tally: Tally) -> bool:
         now = island.standing
         before = now.nfev
         try:
-            complete = island.search(self.halt, time_spent)
+            complete = island.search(self.halt, self._failures)
         except ObjectiveError as error:
             self.failure, complete = error, False
             self.halt.set()
         tally.nfev += now.nfev - before
         if not complete:
             return False
+        if self.plan.recorded:
+            self._trace += trace.end(island.number, now.checksum)
         if message := island.dispatch():
             self._send(message, tally)
         if island.tuning:
@@ -137,8 +162,4 @@ class Group:
         for target, inbox in self.inboxes.items():
             for message in inbox:
                 unread.edges[message.source, target].dropped += 1
-        islands = [
-            [number, each.standing.iteration, each.standing.nfev, each.standing.skipped]
-            for number, each in self.islands.items()
-        ]
-        return Account(islands, self.ledger.rows() + unread.rows())
+        return Account(self.ledger.rows(), unread.rows(), dict(self._failures))

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
 from threading import Event
+from zlib import crc32
 
 import numpy as np
 
 from swarm.algorithms.optimiser import Adaptive
 from swarm.base.arrays import Matrix
 from swarm.core.message import Message
+from swarm.core.packing import pack, revive, unpack
 from swarm.core.plan import Plan
+from swarm.core.report import Score
 from swarm.problems.solutions import Solutions
 
 
@@ -26,6 +29,8 @@ class Standing:
     begun: bool = False
     """The next iteration has taken its messages, and has evaluated `spent` points."""
     spent: int = 0
+    time_spent: float = 0.0
+    checksum: int = 0
     asked: Matrix | None = None
     answered: Solutions | None = None
 
@@ -57,16 +62,18 @@ class Island:
             start = end
         return counts
 
-    def search(self, halt: Event, time_spent: float = 0.0) -> bool:
+    def search(self, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate a population's worth of points. False if `halt` came first: call it again."""
         now, role = self.standing, self.role
         while now.spent < role.population and (now.nfev < role.quota or now.answered is not None):
             if now.asked is None:
-                now.asked = self.optimiser.ask(self._progress(time_spent))
-            solutions = self._evaluate(now.asked, halt)
+                now.asked = self.optimiser.ask(self._progress())
+            solutions = self._evaluate(now.asked, halt, failures)
             if solutions is None:
                 return False
             self.optimiser.tell(solutions)
+            if self.plan.recorded:
+                now.checksum = crc32(solutions.f.tobytes(), now.checksum)
             now.spent += len(now.asked)
             now.asked = now.answered = None
         now.iteration += 1
@@ -89,23 +96,42 @@ class Island:
         best, answered = self.optimiser.best(), self.standing.answered
         return [best] if answered is None else [best, answered]
 
-    def _progress(self, time_spent: float) -> float:
+    def save(self, inbox: Sequence[Message]) -> bytes:
+        return pack((self.optimiser.state, self.standing, [message.data for message in inbox]))
+
+    def restore(self, saved: bytes) -> list[Message]:
+        """Undo `save`, and give the inbox back."""
+        state, standing, inbox = unpack(saved)
+        self.optimiser.state = revive(state, self.optimiser.state)
+        self.standing = revive(standing, self.standing)
+        problem = self.plan.problem
+        return [Message.read(data, problem.variables, problem.objectives) for data in inbox]
+
+    def catch_up(self, score: Score, rescued: Solutions) -> None:
+        """Go on after work was lost. That work stays spent, so budgets and the lag still hold."""
+        now = self.standing
+        if score.iterations > now.iteration or score.nfev > now.nfev:
+            now.iteration, now.nfev, now.skipped = score
+        if len(rescued) and now.asked is None:
+            self.optimiser.absorb(rescued)
+
+    def _progress(self) -> float:
         plan, now = self.plan, self.standing
         if plan.pace == "clock":
-            return time_spent
+            return now.time_spent
         progress = now.iteration / plan.horizon
         if plan.pace == "budget" and now.nfev > progress * self.role.quota:
             progress = now.nfev / self.role.quota
         return progress if progress < 1 else 1.0
 
-    def _evaluate(self, x: Matrix, halt: Event) -> Solutions | None:
+    def _evaluate(self, x: Matrix, halt: Event, failures: dict[str, int]) -> Solutions | None:
         """The values of `x`, or None while some are still to come."""
         now, problem = self.standing, self.plan.problem
         due = x if now.answered is None else x[len(now.answered) :]
         if cut := now.nfev + len(due) > self.role.quota:
             due = due[: int(self.role.quota) - now.nfev]
         if len(due):
-            fresh, unusable = problem.search(due, halt)
+            fresh, unusable = problem.search(due, halt, failures)
             now.nfev += len(fresh.x)
             now.skipped += unusable
             now.answered = fresh if now.answered is None else Solutions.join([now.answered, fresh])

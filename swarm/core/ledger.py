@@ -38,8 +38,12 @@ class Ledger:
             for edge, c in self.edges.items()
         ]
 
-    def traffic(self, frames: int, wire_bytes: int, rejected_frames: int) -> Traffic:
-        edges = tuple(_settle(*edge, counts) for edge, counts in sorted(self.edges.items()))
+    def traffic(
+        self, unbroken: bool, frames: int, wire_bytes: int, rejected_frames: int
+    ) -> Traffic:
+        edges = tuple(
+            _settle(*edge, counts, unbroken) for edge, counts in sorted(self.edges.items())
+        )
         summed = Edge.__dataclass_fields__.keys() - {"source", "target"}
         return Traffic(
             **{name: sum(getattr(edge, name) for edge in edges) for name in summed},
@@ -50,15 +54,20 @@ class Ledger:
         )
 
 
-def _settle(source: int, target: int, counts: Counts) -> Edge:
+def _settle(source: int, target: int, counts: Counts, unbroken: bool) -> Edge:
+    # A dead actor's counts are those of its last report. It sent at least what others received,
+    # and what no one received is lost. Without a death, the two ends must agree by themselves.
+    seen = counts.delivered + counts.dropped
+    messages = counts.messages if unbroken else max(counts.messages, seen)
+    lost = 0 if unbroken else messages - seen
     return Edge(
         source,
         target,
-        messages=counts.messages,
+        messages=messages,
         delivered=counts.delivered,
-        undelivered=counts.dropped,
-        lost=0,
-        solutions=counts.solutions,
+        undelivered=counts.dropped + lost,
+        lost=lost,
+        solutions=max(counts.solutions, 0 if unbroken else counts.accepted + counts.ignored),
         accepted=counts.accepted,
         ignored=counts.ignored,
         bytes=counts.bytes,

@@ -1,28 +1,24 @@
 """What the coordinator has gathered, in the user's terms: as progress, and as the result."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from swarm.base.errors import RunError
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.result import Ending, IslandRecord, Progress, Result, Seconds
+from swarm.core.ledger import Ledger
+from swarm.core.plan import Plan
+from swarm.core.result import Ending, IslandRecord, Progress, Result, Seconds, Traffic
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
 
-class Place(NamedTuple):
-    """Where an island ran."""
-
-    node: str
-    pid: int
-    restarts: int = 0
-
-
 def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
-    plan, total, best = coordinator.plan, coordinator.total, coordinator.best()
+    plan, total, best = coordinator.plan, coordinator.known.total, coordinator.best()
     x, fun = _answer(best, plan.problem) if len(best) else (None, None)
     fraction = max(
         coordinator.floor / plan.iterations,
@@ -42,28 +38,27 @@ def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
     )
 
 
+def ending_of(coordinator: Coordinator, final: Checkpoint) -> Ending:
+    plan, best = coordinator.plan, final.best
+    if coordinator.failure:
+        return "failed"
+    reached = len(best) and best.violation[0] == 0 and best.f[0, 0] <= plan.goal
+    if reached and coordinator.ending != "interrupted":
+        return "target"
+    done = max(score.iterations for score in final.scores) >= plan.iterations
+    return coordinator.ending or ("iterations" if done else "evaluations")
+
+
 def result_of(
-    coordinator: Coordinator,
-    settings: Settings,
-    places: Sequence[Place],
-    seconds: Seconds,
-    notes: Sequence[str] = (),
+    plan: Plan, final: Checkpoint, settings: Settings, startup: float, notes: Sequence[str] = ()
 ) -> Result:
-    plan, problem, best = coordinator.plan, coordinator.plan.problem, coordinator.best()
-    standings = coordinator.standings()
-    _, counts, evaluations, skips = zip(*standings, strict=True)
+    """`final` has an ending, and at least one solution."""
+    assert final.ending
+    problem, best, account = plan.problem, final.best, final.account.closed()
+    counts, evaluations, skips = zip(*final.scores, strict=True)
     iterations, nfev, skipped = max(counts), sum(evaluations), sum(skips)
-    if not len(best):
-        if coordinator.ending == "interrupted":
-            raise KeyboardInterrupt
-        if not nfev:
-            raise RunError("the time ran out before any point was evaluated")
-        raise RunError(f"none of the {nfev:,} evaluations of {problem.name} gave a finite value")
     violation = float(best.violation[0])
-    reached = violation == 0 and bool(best.f[0, 0] <= plan.goal)
-    spent: Ending = "iterations" if iterations >= plan.iterations else "evaluations"
-    ending = "target" if reached else coordinator.ending or spent
-    missed = plan.goal > -np.inf and not reached
+    missed = plan.goal > -np.inf and final.ending != "target"
     message = {
         "target": f"reached the target after {iterations:,} iterations",
         "iterations": f"completed {iterations:,} iterations",
@@ -71,40 +66,72 @@ def result_of(
         "seconds": f"used its {plan.seconds or 0:g} seconds",
         "callback": f"stopped by the callback after {iterations:,} iterations",
         "interrupted": f"interrupted after {iterations:,} iterations",
-    }[ending]
+        "failed": f"failed after {iterations:,} iterations",
+    }[final.ending]
     if violation:
         message += f"; no feasible point was found (least violation {violation:.6g})"
     elif missed:
         message += "; the target was not reached"
-    if skipped:
-        notes = [*notes, f"{skipped:,} of {nfev:,} evaluations gave no finite value."]
+    if lost := [str(number) for number, place in enumerate(final.places) if place.lost]:
+        message += f"; lost island{'s' * (len(lost) > 1)} {', '.join(lost)}"
+    traffic = Ledger(account.ledger).traffic(final.unbroken, *account[-3:])
     x, fun = _answer(best, problem)
     return Result(
         x=x,
         fun=fun,
-        success=not (violation or missed or ending == "interrupted"),
+        success=not (violation or missed or final.ending in ("interrupted", "failed")),
         message=message,
         violation=violation,
         nfev=nfev,
         skipped=skipped,
+        failures=account.failures,
         iterations=iterations,
-        ending=ending,
+        ending=final.ending,
         seed=plan.seed,
-        lag=coordinator.lag,
-        seconds=seconds,
-        traffic=coordinator.traffic(),
+        lag=final.lag,
+        seconds=Seconds(startup, final.seconds),
+        traffic=traffic,
         indicators=_indicators(best, problem),
-        notes=tuple(notes),
+        notes=(*notes, *_mishaps(final, traffic)),
         islands=tuple(
-            IslandRecord(number, role.algorithm, place.node, place.pid, done, used, place.restarts)
-            for (number, done, used, _), role, place in zip(
-                standings, plan.roles, places, strict=True
+            IslandRecord(n, role.algorithm, *place[:2], *score[:2], *place[2:])
+            for n, (role, place, score) in enumerate(
+                zip(plan.roles, final.places, final.scores, strict=True)
             )
         ),
-        history=coordinator.chronicle.history(float(problem.signs[0])),
+        history=final.chronicle.history(float(problem.signs[0])),
         settings=settings,
         problem=problem,
     )
+
+
+def why_nothing(plan: Plan, final: Checkpoint) -> BaseException:
+    """The error of a run in which no point has a value."""
+    if final.ending == "interrupted":
+        return KeyboardInterrupt()
+    if not (nfev := sum(score.nfev for score in final.scores)):
+        return RunError("the run ended before any point was evaluated")
+    return RunError(
+        f"none of the {nfev:,} evaluations of {plan.problem.name} gave a finite value"
+        + _causes(final)
+    )
+
+
+def _mishaps(final: Checkpoint, traffic: Traffic) -> Iterator[str]:
+    _, nfev, skipped = map(sum, zip(*final.scores, strict=True))
+    if skipped:
+        yield f"{skipped:,} of {nfev:,} evaluations gave no finite value{_causes(final)}."
+    if not final.unbroken:
+        restarted = sum(place.restarts > 0 for place in final.places)
+        yield (
+            f"A process died: {restarted} island(s) were restarted from a checkpoint, "
+            f"and {traffic.lost:,} message(s) were lost."
+        )
+
+
+def _causes(final: Checkpoint) -> str:
+    commonest = Counter(final.account.failures).most_common(3)
+    return "".join(f"; {count:,} x {cause}" for cause, count in commonest)
 
 
 def _answer(best: Solutions, problem: Problem) -> tuple[Any, Any]:

@@ -45,6 +45,8 @@ class Plan:
     send_every: int | None
     trial: Solutions
     """Island 0's first points, which were evaluated to check the user's function."""
+    recorded: bool
+    """The run is kept in a folder, so groups report their trace and their final state."""
 
     @property
     def islands(self) -> int:

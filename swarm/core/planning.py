@@ -35,6 +35,9 @@ def check_names(settings: Settings) -> None:
     """Refuse what is wrong whatever the problem, before a costly function is called."""
     islands = count_islands(settings)
     team.members(settings)
+    for name in ("address", "cpus", "gpus"):
+        if settings.engine == "inline" and getattr(settings, name):
+            raise InputError(f"{name} needs the ray engine; inline runs in this process")
     topologies.build(settings.topology, islands, seed=0, horizon=1, fanout=settings.fanout)
     if settings.evaluations and settings.evaluations < islands:
         raise InputError(
@@ -43,13 +46,13 @@ def check_names(settings: Settings) -> None:
 
 
 def trial_points(settings: Settings, problem: Problem) -> Matrix:
-    """The first points of island 0: more than one, so that a wrong shape shows."""
+    """Candidates for the first points of island 0, on which the user's function is checked."""
     assert settings.seed is not None
     islands = count_islands(settings)
     sizes = [member.population or 1 for member in team.members(settings)]
-    populations = list(islice(cycle(sizes or [settings.population or 3]), islands))
+    populations = list(islice(cycle(sizes or [settings.population or 10]), islands))
     quota = _quotas(settings.evaluations, populations)[0]
-    rows = int(min(3 if problem.variables == 2 else 2, populations[0], quota))
+    rows = int(min(10, populations[0], quota))
     drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (rows, problem.variables))
     return np.concatenate([starting_points(settings, problem)[::islands], drawn])[:rows]
 
@@ -94,7 +97,9 @@ def fill_defaults(settings: Settings, problem: Problem) -> Settings:
     return settings
 
 
-def make_plan(settings: Settings, problem: Problem, trial: Solutions) -> Plan:
+def make_plan(
+    settings: Settings, problem: Problem, trial: Solutions, recorded: bool = False
+) -> Plan:
     """`settings` come from `fill_defaults`."""
     assert settings.seed is not None
     roles = _roles(settings, problem, trial)
@@ -120,6 +125,7 @@ def make_plan(settings: Settings, problem: Problem, trial: Solutions) -> Plan:
         pace="horizon" if settings.horizon else "budget" if length else "clock",
         send_every=settings.send_every,
         trial=trial,
+        recorded=recorded,
     )
 
 

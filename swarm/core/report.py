@@ -1,23 +1,51 @@
-"""What a group of islands tells the coordinator."""
+"""What a group of islands tells the coordinator, and what it is told of its islands' past."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from swarm.base.errors import ObjectiveError
 from swarm.core.chronicle import Tally
-from swarm.core.ledger import Row
+from swarm.core.ledger import Ledger, Row
 from swarm.core.packing import pack, unpack
 from swarm.problems.solutions import Solutions
+
+REFRESH = 0.2
+"""Seconds between full reports, and between updates of a display."""
+
+
+class Score(NamedTuple):
+    """How much one island has done."""
+
+    iterations: int = 0
+    nfev: int = 0
+    skipped: int = 0
 
 
 class Account(NamedTuple):
     """A group's running totals."""
 
-    islands: list[list[int]]
-    """Number, iterations, evaluations and skipped evaluations of each island."""
     ledger: list[Row]
+    unread: list[Row]
+    """Messages that wait in its inboxes, counted as dropped in case they are never read."""
+    failures: dict[str, int]
     frames: int = 0
     wire_bytes: int = 0
     rejected_frames: int = 0
+
+    @staticmethod
+    def sum(accounts: Iterable["Account"]) -> "Account":
+        ledgers, unread, failures, *counts = zip(*accounts, strict=True)
+        return Account(
+            Ledger(row for rows in ledgers for row in rows).rows(),
+            [row for rows in unread for row in rows],
+            dict(sum(map(Counter, failures), Counter[str]())),
+            *map(sum, counts),
+        )
+
+    def closed(self) -> "Account":
+        """The account of a group whose inboxes are gone."""
+        return self._replace(ledger=self.ledger + self.unread, unread=[])
 
 
 class Report(NamedTuple):
@@ -27,23 +55,37 @@ class Report(NamedTuple):
     """Iterations that all its unfinished islands have completed."""
     finished: bool
     tallies: list[Tally]
-    best: Solutions | None
-    account: Account | None
-    failure: ObjectiveError | None
+    scores: dict[int, tuple[int, int, int]]
+    trace: list[int]
+    best: Solutions | None = None
+    account: Account | None = None
+    saved: dict[int, bytes] | None = None
+    failure: ObjectiveError | None = None
 
     def write(self) -> bytes:
         tallies = [tally.numbers() for tally in self.tallies]
-        failure = self.failure and self.failure.args
-        return pack((self.clock, self.finished, tallies, self.best, self.account, failure))
+        return pack((*self[:2], tallies, *self[3:-1], self.failure and self.failure.args))
 
     @staticmethod
     def read(data: bytes) -> "Report":
-        clock, finished, tallies, best, account, failure = unpack(data)
+        clock, finished, tallies, scores, trace, best, account, saved, failure = unpack(data)
         return Report(
             clock,
             finished,
             [Tally(*numbers) for numbers in tallies],
+            scores,
+            trace,
             best,
             account and Account(*account),
+            saved,
             failure and ObjectiveError(*failure),
         )
+
+
+class Past(NamedTuple):
+    """What islands start from."""
+
+    saved: dict[int, bytes]
+    scores: dict[int, Score]
+    rescued: Solutions | None
+    """If the islands went on after they were saved, the best that they reported."""

@@ -7,7 +7,9 @@ from swarm.base.arrays import Indices, Matrix, Vector
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
 
-Ending = Literal["iterations", "evaluations", "seconds", "target", "callback", "interrupted"]
+Ending = Literal[
+    "iterations", "evaluations", "seconds", "target", "callback", "interrupted", "failed"
+]
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class IslandRecord:
     iterations: int
     nfev: int
     restarts: int
+    lost: bool
+    """Its actor died once too often, and the run went on without it."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,8 @@ class Result:
     nfev: int
     skipped: int
     """Evaluations that gave no finite value."""
+    failures: dict[str, int]
+    """Of those, the ones that `on_error="skip"` passed over, by cause."""
     iterations: int
     ending: Ending
     seed: int
@@ -138,7 +144,10 @@ class Result:
         return {
             "x": self.x.tolist(),
             "fun": self.fun if isinstance(self.fun, float) else self.fun.tolist(),
-            **{name: getattr(self, name) for name in (*plain, "seed", "lag", "indicators")},
+            **{
+                name: getattr(self, name)
+                for name in (*plain, "seed", "lag", "indicators", "failures")
+            },
             "notes": list(self.notes),
             "seconds": asdict(self.seconds),
             "islands": [asdict(island) for island in self.islands],

@@ -61,6 +61,12 @@ class Settings(Checked):
         "auto", description="Iterations that an island may run ahead of the slowest."
     )
     address: str | None = Field(None, description="Address of a Ray cluster to join.")
+    cpus: float | None = Field(None, gt=0, description="CPUs that an island needs.")
+    gpus: float | None = Field(None, ge=0, description="GPUs that an island needs.")
+    max_restarts: int = Field(
+        3, ge=0, le=1000, description="Times that an island is restarted after its actor dies."
+    )
+    checkpoint_seconds: float = Field(2.0, gt=0, description="Time between checkpoints.")
 
     @field_validator("algorithm", mode="before")
     @classmethod

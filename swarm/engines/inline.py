@@ -3,27 +3,34 @@
 import os
 import platform
 
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.group import Group
-from swarm.core.outcome import Place
+from swarm.core.report import REFRESH
 from swarm.engines.rehearsal import rehearse
-from swarm.engines.supervisor import REFRESH, Supervisor
+from swarm.engines.supervisor import Supervisor
 
 
-def run(supervisor: Supervisor) -> list[Place]:
+def run(supervisor: Supervisor) -> Checkpoint:
     coordinator = supervisor.coordinator
     plan = coordinator.plan
-    rehearse(plan, range(plan.islands))
-    group = Group(plan, range(plan.islands), supervisor.halt)
-    coordinator.enrol(0)
+    islands = range(plan.islands)
+    rehearse(plan, islands)
+    group = Group(plan, coordinator.enrol(0, islands), supervisor.halt)
+    coordinator.settle(islands, node=platform.node(), pid=os.getpid(), lost=False)
     with supervisor.searching():
-        elapsed = due = 0.0
+        elapsed, due = supervisor.elapsed, 0.0
         while not coordinator.over:
-            group.iterate(plan.time_spent(elapsed))
+            if not group.finished:
+                group.iterate(plan.time_spent(elapsed))
             elapsed = supervisor.elapsed
             if supervisor.callback or group.finished or elapsed >= due:
-                due = elapsed + REFRESH
+                due = elapsed + min(REFRESH, supervisor.settings.checkpoint_seconds)
                 if supervisor.halt.is_set() and not group.failure:
                     coordinator.stop("interrupted")
-                coordinator.receive(0, group.report(full=True))
+                save = plan.recorded and supervisor.checkpoint_due
+                coordinator.receive(0, group.report(full=True, save=save))
+                if save:
+                    supervisor.save(exact=True, since=elapsed)
                 supervisor.attend()
-    return [Place(platform.node(), os.getpid())] * plan.islands
+        coordinator.receive(0, group.report(full=True, save=plan.recorded))
+    return supervisor.conclude(exact=True)

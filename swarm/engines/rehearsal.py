@@ -52,5 +52,5 @@ def rehearse(plan: Plan, islands: Iterable[int]) -> None:
             optimiser.absorb(solutions.copy())
         best_of([optimiser.best(), solutions])
         if isinstance(problem.model, Formula):
-            problem.search(x[:1], Event())
+            problem.search(x[:1], Event(), {})
         _rehearsed.add(key)

@@ -1,56 +1,88 @@
-"""The run's ties to the outside, on any engine: the clock, Ctrl-C, the callback and the display."""
+"""The run's ties to the outside, on any engine: the clock, Ctrl-C, the folder, the display."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from time import perf_counter
 
+from swarm.base.errors import RunError
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.outcome import progress_of
-from swarm.core.result import Ending, Progress, Seconds
+from swarm.core.outcome import ending_of, progress_of
+from swarm.core.report import REFRESH
+from swarm.core.result import Ending, Progress
+from swarm.core.settings import Settings
+from swarm.records.folder import RunFolder
 
 Callback = Callable[[Progress], object]
 Watch = Callable[[str | Progress], None]
 
-REFRESH = 0.2
-"""Seconds between full reports, and between updates of a display."""
+LONGEST_TRACE = 100_000
+"""Numbers of the trace that wait in memory."""
 
 
+@dataclass
 class Supervisor:
-    def __init__(
-        self, coordinator: Coordinator, callback: Callback | None, watch: Watch | None, since: float
-    ) -> None:
-        self.coordinator, self.callback, self._watch = coordinator, callback, watch
+    coordinator: Coordinator
+    settings: Settings
+    callback: Callback | None = None
+    watch: Watch | None = None
+    folder: RunFolder | None = None
+
+    def __post_init__(self) -> None:
         self.halt = threading.Event()
         self.notes: list[str] = []
-        self._since = since
-        self._began = self._ended = self._shown = 0.0
-        self._called_at = 0
+        self.began = self._ended = perf_counter()
+        self._earlier = self._shown = self.coordinator.known.seconds
+        self._save_at = self._earlier + self.settings.checkpoint_seconds
+        self._called_at = min(score.iterations for score in self.coordinator.known.scores)
         self._signalled = False
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._began
+        """Seconds of search, with those before a resume."""
+        return self._earlier + perf_counter() - self.began
 
     @property
-    def seconds(self) -> Seconds:
-        return Seconds(startup=self._began - self._since, search=self._ended - self._began)
+    def checkpoint_due(self) -> bool:
+        return self.elapsed >= self._save_at
+
+    def save(self, exact: bool, since: float) -> None:
+        """Store the islands that were last reported; `since` is when they were asked for."""
+        if self.folder:
+            with self._stopping_on_error():
+                self._store_trace(self.folder)
+                self.folder.save(self.coordinator.checkpoint(self.elapsed, exact))
+        # A large state is saved less often, so that saving takes a small share of the time.
+        now = self.elapsed
+        cost = min(now - since, 6.0)
+        self._save_at = now + max(self.settings.checkpoint_seconds, 10 * cost)
+
+    def conclude(self, exact: bool) -> Checkpoint:
+        """What is known once the search has ended."""
+        if self.folder:
+            with self._stopping_on_error():
+                self._store_trace(self.folder)
+        final = self.coordinator.checkpoint(self._earlier + self._ended - self.began, exact)
+        final.ending = ending_of(self.coordinator, final)
+        return final
 
     def announce(self, phase: str) -> None:
-        if self._watch:
-            self._watch(phase)
+        if self.watch:
+            self.watch(phase)
 
     @contextmanager
     def searching(self) -> Iterator[None]:
         """Time the search. Within it, the time limit, SIGINT and SIGTERM set `halt`."""
         limit = self.coordinator.plan.seconds
-        timer = threading.Timer(limit or 0, self._stop, ["seconds"])
+        timer = threading.Timer((limit or 0) - self._earlier, self._stop, ["seconds"])
         handlers = {}
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
                 handlers[number] = signal.signal(number, self._on_signal)
-        self._began = perf_counter()
+        self.began = perf_counter()
         try:
             if limit:
                 timer.start()
@@ -73,9 +105,27 @@ class Supervisor:
                 self._stop("callback")
             except KeyboardInterrupt:
                 self._stop("interrupted")
-        if self._watch and now >= self._shown:
+        if self.folder and len(coordinator.trace) > LONGEST_TRACE:
+            with self._stopping_on_error():
+                self._store_trace(self.folder)
+        if self.watch and now >= self._shown:
             self._shown = now + REFRESH
-            self._watch(progress_of(coordinator, now))
+            self.watch(progress_of(coordinator, now))
+
+    def _store_trace(self, folder: RunFolder) -> None:
+        numbers, self.coordinator.trace = self.coordinator.trace, []
+        known = self.coordinator.known
+        known.trace_bytes = folder.extend_trace(known.trace_bytes, numbers)
+
+    @contextmanager
+    def _stopping_on_error(self) -> Iterator[None]:
+        """A folder that cannot be written to ends the run, and keeps its last checkpoint."""
+        try:
+            yield
+        except RunError as error:
+            self.folder = None
+            self.coordinator.fail(error)
+            self.halt.set()
 
     def _stop(self, ending: Ending) -> None:
         self.coordinator.stop(ending)

@@ -12,7 +12,10 @@ def maximum_spread(f: ArrayLike, reference: ArrayLike) -> float:
     top = np.minimum(front.max(axis=0), truth.max(axis=0))
     bottom = np.maximum(front.min(axis=0), truth.min(axis=0))
     # Ranges that do not meet overlap by less than 0, which squaring would turn into a merit.
-    return float(np.sqrt(np.mean((np.maximum(top - bottom, 0) / extents(truth)) ** 2)))
+    shares = np.where(
+        np.ptp(truth, axis=0), np.maximum(top - bottom, 0) / extents(truth), top >= bottom
+    )
+    return float(np.sqrt(np.mean(shares**2)))
 
 
 def coverage(f: ArrayLike, other: ArrayLike) -> float:

@@ -2,28 +2,34 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from swarm.base.arrays import Matrix
-from swarm.base.errors import InputError, RunError
+from swarm.base.errors import InputError, StorageError
 from swarm.base.text import read_text
+from swarm.core.checkpoint import Checkpoint
+from swarm.core.packing import pack, unpack
 from swarm.core.result import Edge, History, Result
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
-from swarm.records import provenance, strict_json, tables
+from swarm.records import provenance, sealed, strict_json, tables
 
 FORMAT = 1
+LARGEST_FILE = 2**32
 
 RUN = "run.json"
 RESULT = "result.json"
 SOLUTIONS = "solutions.csv"
 LEDGER = "ledger.csv"
 HISTORY = "history.csv"
+CHECKPOINT = "checkpoint.bin"
+TRACE = "trace.bin"
 
 Content = TypeVar("Content")
 
@@ -36,6 +42,7 @@ class RunFolder:
         self._name = repr(os.fspath(path))
         self._files: list[Path] = []
         self._folders: list[Path] = []
+        self._lock: int | None = None
 
     @classmethod
     def create(cls, path: str | os.PathLike[str]) -> Self:
@@ -46,6 +53,7 @@ class RunFolder:
         if problem := folder._claim():
             folder.discard()
             raise InputError(f"cannot keep the run in {folder._name}: {problem}")
+        folder.lock()
         return folder
 
     @classmethod
@@ -59,19 +67,75 @@ class RunFolder:
         folder.run()
         return folder
 
-    def begin(self, settings: Settings, problem: Problem, request: Mapping[str, Any]) -> None:
+    def begin(
+        self,
+        settings: Settings,
+        problem: Problem,
+        request: Mapping[str, Any],
+        sources: Iterable[Path] = (),
+    ) -> None:
         """Record what is about to run; `request` is how the user named the problem."""
         record = {
             "format": FORMAT,
             "started": datetime.now(UTC).isoformat(timespec="seconds"),
             "seed": settings.seed,
             "request": request,
+            "working_folder": str(Path.cwd()),
+            "sources": provenance.fingerprints(sources),
             "settings": settings.model_dump(mode="json"),
             "versions": provenance.versions(),
             "platform": provenance.machine(),
             "problem": provenance.facts(problem) | {"bounds": problem.bounds},
         }
         self._write(RUN, [strict_json.dumps(record, indent=2)])
+
+    def lock(self) -> None:
+        """Keep other runs out until `unlock`, or until this process ends in any way."""
+        with suppress(ImportError):
+            import fcntl
+
+            self._lock = os.open(self.path, os.O_RDONLY)
+            try:
+                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                self.unlock()
+                raise InputError(f"the run in {self._name} is still going; stop it first") from None
+            except OSError:  # Some network file systems have no locks.
+                pass
+
+    def unlock(self) -> None:
+        if self._lock is not None:
+            os.close(self._lock)
+        self._lock = None
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        self._write_bytes(CHECKPOINT, [sealed.seal(checkpoint.write())])
+
+    def extend_trace(self, length: int, numbers: list[int]) -> int:
+        """Add to the first `length` bytes of the trace. Returns its new length."""
+        if not numbers:
+            return length
+        if not length:
+            self._files.append(self.path / TRACE)
+        with self._writing(TRACE), (self.path / TRACE).open("ab") as file:
+            file.truncate(length)
+            block = sealed.seal(zlib.compress(pack(numbers)))
+            file.write(block)
+            file.flush()
+            os.fsync(file.fileno())
+        return length + len(block)
+
+    def checkpoint(self) -> Checkpoint:
+        with self._reading(CHECKPOINT) as path, path.open("rb") as file:
+            (payload,) = sealed.blocks(file, path.stat().st_size or 1)
+            return Checkpoint.read(payload)
+
+    def trace(self, length: int) -> Iterator[int]:
+        """The numbers in the first `length` bytes of the trace."""
+        if length:
+            with self._reading(TRACE) as path, path.open("rb") as file:
+                for payload in sealed.blocks(file, length):
+                    yield from unpack(zlib.decompress(payload))
 
     def finish(self, result: Result) -> None:
         """Store the result. Its JSON goes last, so a folder that has it is complete."""
@@ -82,6 +146,7 @@ class RunFolder:
 
     def discard(self) -> None:
         """Remove the files and folders that this object made, and nothing else."""
+        self.unlock()
         while self._files:
             with suppress(OSError):
                 self._files.pop().unlink()
@@ -140,29 +205,46 @@ class RunFolder:
         return None
 
     def _write(self, name: str, lines: Iterable[str]) -> None:
+        self._write_bytes(name, (f"{line}\n".encode() for line in lines))
+
+    def _write_bytes(self, name: str, parts: Iterable[bytes]) -> None:
         target, draft = self.path / name, self.path / f".{name}.part"
         try:
-            with draft.open("w", encoding="utf-8", newline="\n") as file:
-                file.writelines(f"{line}\n" for line in lines)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        except OSError as error:
-            raise RunError(f"cannot write {name} in {self._name}: {error.strerror}") from None
+            with self._writing(name):
+                with draft.open("wb") as file:
+                    file.writelines(parts)
+                    file.flush()
+                    os.fsync(file.fileno())
+                draft.replace(target)
         finally:
             with suppress(OSError):
                 draft.unlink()
-        self._files.append(target)
+        if target not in self._files:
+            self._files.append(target)
+
+    @contextmanager
+    def _writing(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StorageError(f"cannot write {name} in {self._name}: {error.strerror}") from None
 
     def _read(self, name: str, parse: Callable[[str], Content]) -> Content:
-        file = self.path / name
-        if not file.exists():
+        with self._reading(name) as path:
+            return parse(read_text(path, LARGEST_FILE))
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[Path]:
+        if not (self.path / name).exists():
             cause = "it was moved or deleted" if self.finished else "the run has not finished"
             raise InputError(f"{self._name} has no {name}: {cause}")
-        text = read_text(file)
         try:
-            return parse(text)
-        except (ValueError, TypeError, OverflowError, RecursionError) as error:
+            yield self.path / name
+        except sealed.NewerFormat:
+            raise InputError(
+                f"{name} in {self._name} has a newer format; upgrade swarm-islands"
+            ) from None
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError, OSError) as error:
             raise InputError(f"{name} in {self._name} is damaged: {error}") from None
 
 

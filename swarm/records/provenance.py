@@ -1,9 +1,12 @@
 """The problem, software and machine on which a run's numbers depend."""
 
+import hashlib
 import os
 import platform
+from collections.abc import Iterable
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 from swarm.problems.problem import Problem
 
@@ -30,6 +33,16 @@ def facts(problem: Problem) -> dict[str, object]:
         "maximize": (problem.signs < 0).tolist(),
         "optimum": problem.optimum,
     }
+
+
+def fingerprints(files: Iterable[Path]) -> dict[str, str]:
+    """The SHA-256 of each file, by its path from the working folder."""
+    return {os.path.relpath(file): fingerprint(file) for file in files}
+
+
+def fingerprint(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def versions() -> dict[str, str]:

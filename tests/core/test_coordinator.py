@@ -1,16 +1,17 @@
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.chronicle import Tally
 from swarm.core.coordinator import Coordinator
 from swarm.core.report import Report
 
 
 def at(clock, best=0.0, finished=False):
-    return Report(clock, finished, [Tally(clock, best)], None, None, None)
+    return Report(clock, finished, [Tally(clock, best)], {}, [])
 
 
 def coordinator_of(plan, groups):
-    coordinator = Coordinator(plan)
+    coordinator = Coordinator(plan, Checkpoint.start(plan.islands, plan.trial, {}))
     for group in range(groups):
-        coordinator.enrol(group)
+        coordinator.enrol(group, [group])
     return coordinator
 
 
@@ -18,7 +19,7 @@ def test_the_floor_is_the_slowest_unfinished_group(plan_for):
     coordinator = coordinator_of(plan_for(max_lag=10), 2)
     coordinator.receive(0, at(3))
     coordinator.receive(1, at(9))
-    assert (coordinator.floor, coordinator.lag) == (3, 5)
+    assert (coordinator.floor, coordinator.known.lag) == (3, 5)
     coordinator.receive(0, at(4, finished=True))
     assert (coordinator.floor, coordinator.over) == (9, False)
 

@@ -5,7 +5,12 @@ import numpy as np
 
 from swarm.core.group import Group
 from swarm.core.message import Message
+from swarm.core.report import Past, Score
 from swarm.problems import Solutions
+
+
+def island_one(plan):
+    return Group(plan, Past({}, {1: Score()}, None), Event())
 
 
 def excellent(source, iteration):
@@ -22,7 +27,7 @@ def test_a_message_survives_the_wire():
 
 
 def test_in_lockstep_a_message_waits_for_the_next_iteration(plan_for):
-    group = Group(plan_for(max_lag=0), [1], Event())
+    group = island_one(plan_for(max_lag=0))
     group.receive(excellent(0, iteration=2), 1)
     delivered = []
     for _ in range(3):
@@ -32,14 +37,14 @@ def test_in_lockstep_a_message_waits_for_the_next_iteration(plan_for):
 
 
 def test_with_a_lag_a_message_from_further_on_is_taken_at_once(plan_for):
-    group = Group(plan_for(max_lag=5), [1], Event())
+    group = island_one(plan_for(max_lag=5))
     group.receive(excellent(0, iteration=4), 1)
     group.iterate()
     assert group.ledger.edges[0, 1].accepted == 1
 
 
 def test_an_adopted_best_is_not_sent_on(plan_for):
-    group = Group(plan_for(), [1], Event())
+    group = island_one(plan_for())
     group.receive(excellent(0, iteration=1), 1)
     for _ in range(5):
         group.iterate()
@@ -47,7 +52,7 @@ def test_an_adopted_best_is_not_sent_on(plan_for):
 
 
 def test_a_finished_island_keeps_no_messages(plan_for):
-    group = Group(plan_for(iterations=1), [1], Event())
+    group = island_one(plan_for(iterations=1))
     group.iterate()
     group.receive(excellent(0, iteration=1), 1)
     assert (group.inboxes, group.ledger.edges[0, 1].dropped) == ({}, 1)

@@ -19,6 +19,8 @@ from swarm.engines.ray.sockets import Keys
 if TYPE_CHECKING:
     from swarm.engines.ray.worker import Worker
 
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
 
 @dataclass(frozen=True)
 class Briefing:
@@ -41,28 +43,39 @@ class Actor:
         self._keys: Keys | None = None
         self._own_path = list(sys.path)
 
-    def open(self, briefing: Briefing, number: int, threads: int) -> tuple[str, str, int]:
+    def open(
+        self, briefing: Briefing, past: bytes, number: int, threads: int
+    ) -> tuple[str, str, int]:
         """Get ready for a run. Returns the queue's address, the node's, and the process id."""
+        os.environ.update(dict.fromkeys(_THREAD_LIMITS, str(threads)))  # For external programs too.
         self._take_on_surroundings(briefing)
 
         from threadpoolctl import threadpool_limits
 
         from swarm.engines.ray.worker import Worker
         from swarm.engines.rehearsal import rehearse
+        from swarm.problems.shipping import unship
 
-        plan = replace(pickle.loads(briefing.plan), problem=pickle.loads(briefing.problem))
+        plan = replace(pickle.loads(briefing.plan), problem=unship(briefing.problem))
         host = ray.util.get_node_ip_address()
         self._worker = worker = Worker(
-            plan, number, briefing.homes, briefing.keys, host, briefing.coordinator, briefing.eager
+            plan,
+            pickle.loads(past),
+            number,
+            briefing.homes,
+            briefing.keys,
+            host,
+            briefing.coordinator,
+            briefing.eager,
         )
         self._keys = briefing.keys
         rehearse(plan, worker.group.islands)
         threadpool_limits(threads)
         return worker.queues.address, host, os.getpid()
 
-    def run(self, addresses: list[str]) -> bytes:
+    def run(self, seats: list[tuple[int, str]], floor: int, elapsed: float) -> bytes:
         assert self._worker
-        return self._worker.run(addresses)
+        return self._worker.run(seats, floor, elapsed)
 
     def halt(self, keys: Keys) -> None:
         """Runs beside `run`, to reach a worker between two evaluations of a batch."""

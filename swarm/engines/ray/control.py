@@ -25,6 +25,10 @@ class Order(NamedTuple):
     """Start no more iterations."""
     close: bool = False
     """Every group has stopped: take the last frames and hand in the final report."""
+    save: bool = False
+    """Report the islands' state."""
+    move: tuple[int, int, str] | None = None
+    """A seat, the group that holds it now, and its address; -1 while it is vacant."""
 
 
 class ActorLine:
@@ -46,6 +50,8 @@ class CoordinatorLine:
         self._socket, self.address = sockets.listen(zmq.ROUTER, host, sndhwm=0, rcvhwm=0)
         self._posted: Counter[tuple[int, int]] = Counter()
         self._untold: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        self._held: defaultdict[int, list[Order]] = defaultdict(list)
+        self._heard: set[int] = set()
 
     def reports(self, wait: float, most: int) -> Iterator[tuple[int, Report]]:
         """Up to `most` reports with their groups, waiting up to `wait` seconds for the first."""
@@ -59,12 +65,18 @@ class CoordinatorLine:
             for receiver, frames in posted.items():
                 self._posted[sender, receiver] += frames
                 self._untold[receiver][sender] = self._posted[sender, receiver]
+            self._heard.add(sender)
+            for order in self._held.pop(sender, ()):
+                self.order(sender, order)
             yield sender, Report.read(data)
 
-    def order(
-        self, group: int, floor: int, *, wait: bool, stop: bool = False, close: bool = False
-    ) -> None:
-        """With `wait`, the group first takes every frame that is known to be on its way."""
-        expect = self._untold.pop(group, {}) if wait else {}
-        self._socket.send(b"%d" % group, zmq.SNDMORE)
-        self._socket.send(msgpack.packb(Order(floor, expect, stop, close)))
+    def on_its_way(self, group: int) -> dict[int, int]:
+        """The frames for `group` that it has not been told to expect yet."""
+        return self._untold.pop(group, {})
+
+    def order(self, group: int, order: Order) -> None:
+        if group in self._heard:
+            self._socket.send(b"%d" % group, zmq.SNDMORE)
+            self._socket.send(msgpack.packb(order))
+        else:  # ZeroMQ would drop it, as the actor may not have connected.
+            self._held[group].append(order)

@@ -11,6 +11,7 @@ import ray
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from swarm.engines.ray.actor import Actor
+from swarm.engines.ray.placement import Resources
 from swarm.engines.ray.startup import Connection
 
 Handle = Any
@@ -21,6 +22,7 @@ class Lease(NamedTuple):
 
     handle: Handle
     node: str
+    needs: Resources
 
 
 _lock = threading.RLock()
@@ -49,22 +51,36 @@ def connect(address: str | None, announce: Callable[[str], None]) -> bool:
         return _connection is not None and _connection.address is None
 
 
-def lease(node: str) -> Lease:
+def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
     with _lock:
-        if _idle[node]:
-            return Lease(_idle[node].pop(), node)
-    # No CPU is reserved, or more islands than cores would wait for ever.
+        if _idle[node] and not (any(needs) or fresh):
+            return Lease(_idle[node].pop(), node, needs)
+    # Unless asked for, no CPU is reserved: more islands than cores would wait for ever.
     actor = _remote_actor.options(
-        num_cpus=0,
+        num_cpus=needs.cpus,
+        num_gpus=needs.gpus,
         max_concurrency=2,
-        scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=True),
+        scheduling_strategy=NodeAffinitySchedulingStrategy(
+            node, soft=True, _spill_on_unavailable=any(needs)
+        ),
     )
-    return Lease(actor.remote(), node)
+    return Lease(actor.remote(), node, needs)
 
 
 def release(lease: Lease) -> None:
+    if any(lease.needs):  # Idle, it would keep them from others.
+        ray.kill(lease.handle)
+        return
     with _lock:
         _idle[lease.node].append(lease.handle)
+
+
+def nodes() -> dict[str, Resources]:
+    return {
+        node["NodeID"]: Resources(node["Resources"].get("CPU", 0), node["Resources"].get("GPU", 0))
+        for node in ray.nodes()
+        if node["Alive"]
+    }
 
 
 @atexit.register

@@ -28,8 +28,9 @@ class Queues:
             zmq.PULL, host, rcvhwm=QUEUE_FRAMES, maxmsgsize=2 * LARGEST_FRAME
         )
         self.homes: Sequence[int] = ()
-        """The group of each island."""
-        self.addresses: Sequence[str] = ()
+        """The seat of each island."""
+        self.seats: list[tuple[int, str]] = []
+        """The group that holds each seat, or -1, and its address."""
         self.received: Counter[int] = Counter()
         self.frames = self.wire_bytes = self.rejected = 0
         self._outbound: dict[int, Socket] = {}
@@ -45,9 +46,17 @@ class Queues:
                 parcels[home].append((message, residents))
         self._group.outbox.clear()
         return {
-            home: sum(self._post(home, batch) for batch in _batches(load))
+            self.seats[home][0]: frames
             for home, load in parcels.items()
+            if (frames := sum(self._post(home, batch) for batch in _batches(load)))
         }
+
+    def move(self, seat: int, group: int, address: str) -> int:
+        """Note a seat's new holder. Returns the one before."""
+        if socket := self._outbound.pop(seat, None):
+            socket.close()
+        before, self.seats[seat] = self.seats[seat][0], (group, address)
+        return before
 
     def receive(self) -> None:
         # Bounded, so that quick senders cannot keep the islands from their work.
@@ -56,7 +65,7 @@ class Queues:
                 return
             try:
                 sender, parcels = self._read(self.inbound.recv())
-            except (ValueError, TypeError):
+            except (ValueError, TypeError, OverflowError):
                 self.rejected += 1
                 continue
             self.received[sender] += 1
@@ -66,20 +75,25 @@ class Queues:
 
     def _post(self, home: int, parcels: list[Parcel]) -> bool:
         frame = msgpack.packb((self.number, [(each.data, targets) for each, targets in parcels]))
-        if home not in self._outbound:
-            address = self.addresses[home]
-            self._outbound[home] = self._sockets.connect(zmq.PUSH, address, sndhwm=QUEUE_FRAMES)
-        try:
-            if len(frame) > LARGEST_FRAME:
-                raise zmq.Again
-            self._outbound[home].send(frame, zmq.DONTWAIT)
-        except zmq.Again:
+        if not (len(frame) <= LARGEST_FRAME and self._try_to_send(home, frame)):
             for message, targets in parcels:
                 for target in targets:
                     self._group.drop(message, target)
             return False
         self.frames += 1
         self.wire_bytes += len(frame)
+        return True
+
+    def _try_to_send(self, home: int, frame: bytes) -> bool:
+        holder, address = self.seats[home]
+        if holder < 0:
+            return False
+        if home not in self._outbound:
+            self._outbound[home] = self._sockets.connect(zmq.PUSH, address, sndhwm=QUEUE_FRAMES)
+        try:
+            self._outbound[home].send(frame, zmq.DONTWAIT)
+        except zmq.Again:
+            return False
         return True
 
     def _read(self, frame: bytes) -> tuple[int, list[Parcel]]:

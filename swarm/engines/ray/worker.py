@@ -9,11 +9,10 @@ import zmq
 
 from swarm.core.group import Group
 from swarm.core.plan import Plan
-from swarm.core.report import Report
+from swarm.core.report import REFRESH, Past, Report
 from swarm.engines.ray.control import ActorLine
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Keys, Sockets
-from swarm.engines.supervisor import REFRESH
 
 LONGEST_HOLD = 0.005
 """Seconds after which waiting messages are sent, however few iterations have passed."""
@@ -25,6 +24,7 @@ class Worker:
     def __init__(
         self,
         plan: Plan,
+        past: Past,
         number: int,
         homes: Sequence[int],
         keys: Keys,
@@ -35,8 +35,7 @@ class Worker:
         """With `eager`, every report is a full one, as a callback needs for a front."""
         self.plan, self._eager = plan, eager
         self.halt = Event()
-        islands = [island for island, home in enumerate(homes) if home == number]
-        self.group = Group(plan, islands, self.halt)
+        self.group = Group(plan, past, self.halt)
         self._sockets = Sockets(keys)
         self.queues = Queues(number, self.group, self._sockets, host)
         self.queues.homes = homes
@@ -46,19 +45,22 @@ class Worker:
         self._poller.register(self._line.socket, zmq.POLLIN)
         self._floor = 0
         self._expected: dict[int, int] = {}
-        self._closing = False
+        self._dead: set[int] = set()
+        self._stopped = self._closing = self._saving = False
         self._began = self._reported_at = self._full_at = 0.0
         self._reported_clock = 0
 
-    def run(self, addresses: Sequence[str]) -> bytes:
+    def run(self, seats: Sequence[tuple[int, str]], floor: int, elapsed: float) -> bytes:
         """Search until told to close. Returns the final report."""
-        self.queues.addresses = addresses
-        self._began = perf_counter()
+        self.queues.seats, self._floor = list(seats), floor
+        self._began = perf_counter() - elapsed
+        self._report()
         self._search()
-        self._report(finished=True)
+        self._stopped = True
+        self._report()
         self._wait_until(lambda: self._closing)
         self._await_frames()
-        return self._write_up(full=True).write()
+        return self._write_up(full=True, save=self.plan.recorded).write()
 
     def close(self) -> None:
         self._sockets.close()
@@ -95,6 +97,13 @@ class Worker:
             self._closing |= order.close
             if order.stop:
                 self.halt.set()
+            if order.move:
+                self._dead.add(self.queues.move(*order.move))
+            self._saving |= order.save
+        if self._saving:
+            self._saving = False
+            self._await_frames()
+            self._report(save=True)
 
     def _wait_until(self, condition: Callable[[], bool], seconds: float = inf) -> None:
         deadline = perf_counter() + seconds
@@ -104,22 +113,26 @@ class Worker:
 
     def _await_frames(self) -> None:
         received, expected = self.queues.received, self._expected
-        self._wait_until(lambda: all(received[each] >= n for each, n in expected.items()), PATIENCE)
+
+        def complete() -> bool:
+            return all(received[each] >= n or each in self._dead for each, n in expected.items())
+
+        self._wait_until(complete, PATIENCE)
         for sender, frames in expected.items():
             received[sender] = max(received[sender], frames)
         expected.clear()
 
-    def _report(self, finished: bool = False) -> None:
+    def _report(self, save: bool = False) -> None:
         posted = self.queues.send()
         now = self._reported_at = perf_counter()
-        full = finished or self._eager or now - self._full_at > REFRESH
+        full = save or self._stopped or self._eager or now - self._full_at > REFRESH
         if full:
             self._full_at = now
         self._reported_clock = self.group.clock
-        self._line.send(self._write_up(full)._replace(finished=finished), posted)
+        self._line.send(self._write_up(full, save)._replace(finished=self._stopped), posted)
 
-    def _write_up(self, full: bool) -> Report:
-        report, queues = self.group.report(full), self.queues
+    def _write_up(self, full: bool, save: bool) -> Report:
+        report, queues = self.group.report(full, save), self.queues
         if report.account is None:
             return report
         account = report.account._replace(

@@ -1,0 +1,68 @@
+"""All that the coordinator knows of a run, in a form from which the run can go on."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from swarm.core.chronicle import Chronicle, Tally
+from swarm.core.packing import pack, unpack
+from swarm.core.report import Account, Score
+from swarm.core.result import Ending
+from swarm.problems.solutions import Solutions
+
+
+class Place(NamedTuple):
+    """Where an island ran last, and how it fared."""
+
+    node: str = ""
+    pid: int = 0
+    restarts: int = 0
+    lost: bool = False
+
+
+@dataclass
+class Checkpoint:
+    trial: Solutions
+    best: Solutions
+    account: Account
+    scores: list[Score]
+    places: list[Place]
+    saved: dict[int, bytes] = field(default_factory=dict)
+    chronicle: Chronicle = field(default_factory=Chronicle)
+    total: Tally = field(default_factory=Tally)
+    lag: int = 0
+    seconds: float = 0.0
+    ending: Ending | None = None
+    """None while the run goes on."""
+    exact: bool = True
+    """The islands were saved at rest, with no message on its way."""
+    unbroken: bool = True
+    """No work has been lost, so the ledger and the trace are whole."""
+    trace_bytes: int = 0
+
+    @staticmethod
+    def start(islands: int, trial: Solutions, failures: dict[str, int]) -> "Checkpoint":
+        scores, places = [Score()] * islands, [Place()] * islands
+        checkpoint = Checkpoint(trial, trial[:0], Account([], [], failures), scores, places)
+        checkpoint.chronicle.add(Tally(1, nfev=len(trial)))
+        checkpoint.total.nfev = len(trial)
+        return checkpoint
+
+    @property
+    def complete(self) -> bool:
+        return self.ending not in (None, "interrupted", "callback", "failed")
+
+    def write(self) -> bytes:
+        return pack(self)
+
+    @staticmethod
+    def read(data: bytes) -> "Checkpoint":
+        plain: dict[str, Any] = unpack(data)
+        rows = [Tally(**row) for row in plain["chronicle"]["rows"]]
+        plain.update(
+            account=Account(*plain["account"]),
+            scores=[Score(*score) for score in plain["scores"]],
+            places=[Place(*place) for place in plain["places"]],
+            chronicle=Chronicle(plain["chronicle"]["stride"], rows),
+            total=Tally(**plain["total"]),
+        )
+        return Checkpoint(**plain)

@@ -1,0 +1,45 @@
+"""Carrying a planned run out, and keeping what comes of it."""
+
+from dataclasses import replace
+
+from swarm.base.errors import RunError
+from swarm.core.checkpoint import Checkpoint
+from swarm.core.outcome import result_of, why_nothing
+from swarm.core.result import Result
+from swarm.engines import inline
+from swarm.engines.supervisor import Supervisor
+from swarm.records.folder import RunFolder
+
+
+def carry_out(supervisor: Supervisor, since: float) -> Result:
+    """`since` is when the user's call began. A failure raises, with the result so far attached."""
+    coordinator, settings = supervisor.coordinator, supervisor.settings
+    if settings.engine == "inline":
+        final = inline.run(supervisor)
+    else:
+        from swarm.engines.ray import engine
+
+        final = engine.run(supervisor)
+    if not len(final.best):
+        raise coordinator.failure or why_nothing(coordinator.plan, final)
+    result = result_of(
+        coordinator.plan, final, settings, supervisor.began - since, supervisor.notes
+    )
+    if supervisor.folder:
+        try:
+            _keep(supervisor.folder, final, result, coordinator.plan.lockstep)
+        except RunError as error:
+            coordinator.fail(error)
+    if coordinator.failure:
+        coordinator.failure.result = result
+        raise coordinator.failure
+    return result
+
+
+def _keep(folder: RunFolder, final: Checkpoint, result: Result, lockstep: bool) -> None:
+    if final.complete:
+        folder.save(replace(final, saved={}))
+    elif final.exact or not (lockstep and final.unbroken):
+        folder.save(final)
+    # Otherwise the last exact checkpoint stays: from it, lockstep finds the same points again.
+    folder.finish(result)

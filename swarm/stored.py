@@ -1,0 +1,202 @@
+"""`resume` and `replay`: going back to a run that was kept in a folder."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import chdir, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from swarm.base.errors import InputError, unknown
+from swarm.core import planning, trace
+from swarm.core.checkpoint import Checkpoint
+from swarm.core.coordinator import Coordinator
+from swarm.core.outcome import result_of
+from swarm.core.plan import Plan
+from swarm.core.result import Result
+from swarm.core.settings import Settings
+from swarm.engines.rehearsal import CompileNotice
+from swarm.engines.replay import Divergence, Replay
+from swarm.engines.supervisor import Callback, Supervisor, Watch
+from swarm.problems.adapter import Function
+from swarm.problems.own import Request, declare
+from swarm.problems.problem import Problem
+from swarm.records import provenance
+from swarm.records.folder import RunFolder
+from swarm.running import carry_out
+
+_OF_THE_FUNCTION = ("args", "constraints")
+_OF_THE_MACHINE = (
+    "engine",
+    "actors",
+    "address",
+    "cpus",
+    "gpus",
+    "max_restarts",
+    "checkpoint_seconds",
+)
+
+
+@dataclass(frozen=True)
+class Replayed:
+    identical: bool
+    divergence: str | None
+    """Where the repeat first left the record."""
+    result: Result | None
+    """What the repeat found, as far as it came."""
+
+
+def resume(
+    folder: str | os.PathLike[str],
+    problem: Function | Problem | str | None = None,
+    *,
+    force: bool = False,
+    callback: Callback | None = None,
+    watch: Watch | None = None,
+    **again: Any,
+) -> Result:
+    """Continue the run in `folder` from its last checkpoint. A complete one just gives its result.
+
+    Args:
+        folder: What `out` was.
+        problem: The function again, if it was passed as an object and not by name.
+        force: Go on although the objective's files have changed.
+        callback: As for `minimize`, and so is `watch`.
+        **again: `args` and `constraints`, if they were objects; and any change to `engine`,
+            `actors`, `address`, `cpus`, `gpus`, `max_restarts` or `checkpoint_seconds`.
+    """
+    since = perf_counter()
+    _check_names(again, _OF_THE_FUNCTION + _OF_THE_MACHINE)
+    stored = RunFolder.open(folder)
+    stored.lock()
+    try:
+        known, run = stored.checkpoint(), stored.run()
+        changes = {name: again.pop(name) for name in _OF_THE_MACHINE if name in again}
+        settings = Settings.parse(stored.settings().model_dump() | changes)
+        with _where_it_ran(run), CompileNotice(watch or (lambda _: None)):
+            if not (force or known.complete) and (changed := _changed_file(run)):
+                raise InputError(
+                    f"{changed} has changed since the run began; restore it, or use --force"
+                )
+            plan = _plan(run, settings, known, problem, again)
+            if known.complete:
+                result = result_of(plan, known, settings, 0.0, ["The run was already complete."])
+                if not stored.finished or stored.result()["ending"] != known.ending:
+                    stored.finish(result)
+                return result
+            # Whole, or the next block would be written after a gap.
+            sum(stored.trace(known.trace_bytes))
+            coordinator = Coordinator(plan, known)
+            return carry_out(Supervisor(coordinator, settings, callback, watch, stored), since)
+    finally:
+        stored.unlock()
+
+
+def replay(
+    folder: str | os.PathLike[str], problem: Function | Problem | str | None = None, **again: Any
+) -> Replayed:
+    """Repeat the run in `folder` in this process, and compare. Nothing is written.
+
+    `problem`, `args` and `constraints` are given again as for `resume`.
+    """
+    _check_names(again, _OF_THE_FUNCTION)
+    stored = RunFolder.open(folder)
+    record, run, settings = stored.checkpoint(), stored.run(), stored.settings()
+    if record.ending is None:
+        raise InputError(f"the run in {str(folder)!r} has not ended; resume it first")
+    if not (record.unbroken and record.exact):
+        raise InputError(
+            f"the run in {str(folder)!r} cannot be replayed: a process died, and took part of "
+            "the record with it"
+        )
+    with _where_it_ran(run):
+        plan = _plan(run, settings, record, problem, again)
+        coordinator = Coordinator(plan, Checkpoint.start(plan.islands, record.trial, {}))
+        began, divergence = perf_counter(), None
+        try:
+            Replay(plan, coordinator, record).run(trace.events(stored.trace(record.trace_bytes)))
+        except Divergence as error:
+            divergence = str(error)
+        final = replace(
+            coordinator.checkpoint(perf_counter() - began, exact=True),
+            ending="failed" if divergence else record.ending,
+            places=record.places,
+            lag=record.lag,
+        )
+        result = result_of(plan, final, settings, 0.0) if len(final.best) else None
+        divergence = divergence or _difference(result, stored.result())
+        if divergence and (changed := _changed_file(run)):
+            divergence += f" ({changed} has changed since the run)"
+    return Replayed(divergence is None, divergence, result)
+
+
+def _check_names(given: Mapping[str, Any], allowed: tuple[str, ...]) -> None:
+    for name in given:
+        if name in Settings.model_fields and name not in allowed:
+            raise InputError(f"{name} is fixed by the stored run; start a new run to change it")
+        if name not in allowed:
+            raise unknown("setting", name, allowed)
+
+
+@contextmanager
+def _where_it_ran(run: Mapping[str, Any]) -> Iterator[None]:
+    """Relative paths mean what they meant then, unless the user's files have moved here."""
+    then = Path(run.get("working_folder", "."))
+    intact = then.is_dir() and all((then / file).is_file() for file in run.get("sources", ()))
+    with chdir(then if intact else Path.cwd()):
+        yield
+
+
+def _changed_file(run: Mapping[str, Any]) -> str | None:
+    for file, fingerprint in run.get("sources", {}).items():
+        if not Path(file).is_file() or provenance.fingerprint(Path(file)) != fingerprint:
+            return str(file)
+    return None
+
+
+def _plan(
+    run: Mapping[str, Any],
+    settings: Settings,
+    known: Checkpoint,
+    given: Any,
+    again: Mapping[str, Any],
+) -> Plan:
+    asked = {**run["request"], **again}
+    asked["problem"] = asked["problem"] if given is None else given
+    missing = [] if asked["problem"] is not None or asked.get("command") else ["the function"]
+    missing += ["constraints"] * (
+        isinstance(asked["constraints"], list) and None in asked["constraints"]
+    )
+    missing += ["args"] * (asked.get("args", ()) is None)
+    if missing:
+        raise InputError(
+            f"this run was given {' and '.join(missing)} as Python objects; pass them again, "
+            "as in swarm.resume(folder, f) or swarm.replay(folder, f)"
+        )
+    # What the function's first call showed is on record, so it is not called here.
+    problem = declare(Request(**asked | {"objectives": run["problem"]["objectives"]}))
+    if (problem.signs < 0).tolist() != (maximize := run["problem"]["maximize"]):
+        problem = replace(problem, maximize=tuple(maximize), optimum=None, front=None)
+    for name, value in provenance.facts(problem).items():
+        if name not in ("name", "optimum") and value != run["problem"][name]:
+            raise InputError(
+                f"the stored run has {name} {run['problem'][name]}; this problem has {value}"
+            )
+    if len(known.scores) != settings.islands:
+        raise InputError("the checkpoint does not fit the run's settings; was run.json edited?")
+    return planning.make_plan(settings, problem, known.trial, recorded=True)
+
+
+def _difference(result: Result | None, stored: Mapping[str, Any]) -> str | None:
+    if result is None:
+        return "no point had a value"
+    repeat = result.to_dict()
+    for name in ("fun", "x", "nfev", "iterations"):
+        if not np.array_equal(repeat[name], stored[name]):
+            return f"every iteration matched, but the stored result has another {name}"
+    if repeat["traffic"]["edges"] != stored["traffic"]["edges"]:
+        return "every iteration matched, but the stored result has another ledger"
+    return None
