@@ -1,23 +1,22 @@
 """Users' Python functions as models."""
 
 import inspect
+import sys
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from threading import Event
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import ObjectiveError
-from swarm.problems.failures import Failures
+from swarm.base.modules import users_file
+from swarm.problems.failures import GUESSED, Failures, MistakeError, ShapeError, count
 
 Function = Callable[..., Any]
-
-
-class ShapeError(ObjectiveError):
-    """The function returned something other than the numbers expected."""
 
 
 @dataclass(frozen=True)
@@ -31,50 +30,78 @@ class Functions:
     vectorized: bool
     objectives: int | None
     """None until a first call has shown it."""
+    skip: bool = False
+    guessed: bool = False
+    """No first call showed the number of objectives."""
+
+    def homes(self) -> list[ModuleType]:
+        """The user's own modules in which the functions are defined."""
+        functions = [self.objective, *(function for function, _ in self.constraints)]
+        names = [getattr(getattr(each, "func", each), "__module__", "") for each in functions]
+        modules = [sys.modules[name] for name in dict.fromkeys(names) if name in sys.modules]
+        return [module for module in modules if users_file(module)]
 
     def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
         f: list[Any] = []
         g: list[float] = []
         try:
             if not self.vectorized:
-                self._point_by_point(x, halt, f, g)
+                self._point_by_point(x, halt, failures, f, g)
             elif not halt.is_set():
-                return self._all_at_once(x)
+                try:
+                    return self._all_at_once(x)
+                except (Exception, SystemExit) as error:
+                    return self._failed(error, x, failures), None
         except KeyboardInterrupt:
             halt.set()
-        except ObjectiveError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise _failure(error, x[len(f)], len(x) if self.vectorized else 1) from error
         values = np.array(f, dtype=np.float64).reshape(len(f), -1 if f else self.objectives or 1)
         return values, np.array(g[: len(f)]).reshape(-1, 1) if self.constraints else None
 
-    def _point_by_point(self, x: Matrix, halt: Event, f: list[Any], g: list[float]) -> None:
+    def _point_by_point(
+        self, x: Matrix, halt: Event, failures: Failures, f: list[Any], g: list[float]
+    ) -> None:
         objective, args, halted = self.objective, self.args, halt.is_set
         plain = float if self.objectives == 1 else ()
         constrained = bool(self.constraints)
         for point in x.copy():
             if halted():
                 break
-            value = objective(point, *args) if args else objective(point)
-            if not isinstance(value, plain):
-                value = self._checked(value, x[len(f)])
-            if constrained:
-                g.append(self._violation(x[len(f)]))
+            try:
+                value = objective(point, *args) if args else objective(point)
+                if not isinstance(value, plain):
+                    value = self._checked(value, x[len(f)])
+                if constrained:
+                    g.append(self._violation(x[len(f)]))
+            except (Exception, SystemExit) as error:
+                value = self._failed(error, x[len(f), None], failures).squeeze()
+                g.append(np.nan)
             f.append(value)
+
+    def _failed(self, error: BaseException, x: Matrix, failures: Failures) -> Matrix:
+        """The values of points that are skipped; raises if they are not to be."""
+        if self.skip and not isinstance(error, MistakeError):
+            count(failures, _reason(error), len(x))
+            return np.full((len(x), self.objectives or 1), np.nan)
+        if isinstance(error, ObjectiveError):
+            raise error
+        where = f" (on a batch of {len(x)} points; the first is shown)" if len(x) > 1 else ""
+        raise ObjectiveError(
+            _reason(error) + where, x[0].tolist(), _users_traceback(error)
+        ) from error
 
     def _checked(self, value: object, point: Vector) -> Any:
         numbers = _numbers(value, "the objective", point)
         if np.squeeze(numbers).ndim > 1 or numbers.size == 0:
-            raise ShapeError(
+            raise MistakeError(
                 f"the objective must return a number or a flat sequence; got shape {numbers.shape}",
                 point.tolist(),
             )
         if self.objectives not in (None, numbers.size):
             if numbers.size == 1 and not np.isfinite(numbers).all():
                 return np.full(self.objectives or 1, np.nan)
-            raise ShapeError(
-                f"the objective must return {self.objectives} value(s); got {numbers.size}",
+            raise MistakeError(
+                f"the objective must return {self.objectives} value(s); got {numbers.size}"
+                + GUESSED * self.guessed,
                 point.tolist(),
             )
         return numbers.item() if numbers.size == 1 else numbers.ravel()
@@ -90,7 +117,7 @@ class Functions:
 
     def _all_at_once(self, x: Matrix) -> tuple[Matrix, Matrix | None]:
         values = _numbers(self.objective(x.copy(), *self.args), "the objective", x[0])
-        f = _columns(values, x, "objective", self.objectives)
+        f = _columns(values, x, "objective", self.objectives, GUESSED * self.guessed)
         g = [
             _columns(_limits(constraint(x.copy(), *args), x[0]), x, "constraint", None)
             for constraint, args in self.constraints
@@ -117,10 +144,10 @@ def _users_traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames))
 
 
-def _failure(error: BaseException, point: Vector, batch: int) -> ObjectiveError:
-    where = f" (on a batch of {batch} points; the first is shown)" if batch > 1 else ""
-    reason = f"the function raised {type(error).__name__}: {error}{where}"
-    return ObjectiveError(reason, point.tolist(), _users_traceback(error))
+def _reason(error: BaseException) -> str:
+    if isinstance(error, ObjectiveError):
+        return error.reason
+    return f"the function raised {type(error).__name__}: {error}"
 
 
 def _numbers(value: object, what: str, point: Vector) -> Matrix:
@@ -139,19 +166,19 @@ def _numbers(value: object, what: str, point: Vector) -> Matrix:
 def _limits(value: object, point: Vector) -> Matrix:
     numbers = _numbers(value, "a constraint", point)
     if np.asarray(value).dtype.kind == "b":
-        raise ShapeError(
+        raise MistakeError(
             "a constraint must return a number that is at most 0 where it holds; got True or False",
             point.tolist(),
         )
     return numbers
 
 
-def _columns(values: Matrix, x: Matrix, what: str, count: int | None) -> Matrix:
+def _columns(values: Matrix, x: Matrix, what: str, width: int | None, hint: str = "") -> Matrix:
     table = values[:, None] if values.ndim == 1 else values
-    if table.ndim != 2 or len(table) != len(x) or count not in (None, table.shape[1]):
-        raise ShapeError(
+    if table.ndim != 2 or len(table) != len(x) or width not in (None, table.shape[1]):
+        raise MistakeError(
             f"a vectorized {what} must return one row for each point, shape "
-            f"({len(x)}, {count or 'k'}); got {values.shape}",
+            f"({len(x)}, {width or 'k'}); got {values.shape}{hint}",
             x[0].tolist(),
         )
     return table

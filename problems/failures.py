@@ -1,8 +1,28 @@
-"""Counts of skipped evaluations, by reason."""
+"""Evaluations that fail: which may be skipped, and how they are counted."""
+
+from collections.abc import Callable
+from threading import Event
+
+import numpy as np
+
+from swarm.base.arrays import Matrix
+from swarm.base.errors import ObjectiveError
 
 Failures = dict[str, int]
+"""How many evaluations were skipped, by reason."""
+
+Values = tuple[Matrix, Matrix | None]
 
 MOST_REASONS = 10
+GUESSED = " (the first points all failed, so 1 was assumed: pass objectives)"
+
+
+class ShapeError(ObjectiveError):
+    """The function returned something other than the numbers expected."""
+
+
+class MistakeError(ShapeError):
+    """Numbers of the wrong shape or kind: a fault in the code, which is never skipped."""
 
 
 def count(failures: Failures, reason: str, times: int = 1) -> None:
@@ -12,3 +32,35 @@ def count(failures: Failures, reason: str, times: int = 1) -> None:
     if line not in failures and len(failures) >= MOST_REASONS:
         line = "other"
     failures[line] = failures.get(line, 0) + times
+
+
+def in_turn(
+    evaluate: Callable[[Matrix, Event], Values | None],
+    batches: list[Matrix],
+    halt: Event,
+    failures: Failures | None,
+    objectives: int | None,
+) -> Values:
+    """The values of slow batches, up to the one that `halt` cuts short, for which comes None.
+
+    A failure is raised if `failures` is None, and otherwise counted there.
+    """
+    f, g = [], []
+    for x in batches:
+        try:
+            values = None if halt.is_set() else evaluate(x, halt)
+        except KeyboardInterrupt:
+            halt.set()
+            break
+        except ObjectiveError as error:
+            if failures is None or isinstance(error, MistakeError):
+                raise
+            count(failures, error.reason, len(x))
+            values = np.full((len(x), objectives or 1), np.nan), None
+        if values is None:
+            break
+        f.append(values[0])
+        g.append(np.zeros(len(x)) if values[1] is None else np.maximum(values[1], 0.0).sum(axis=1))
+    if not f:
+        return np.empty((0, objectives or 1)), None
+    return np.concatenate(f), np.concatenate(g)[:, None]

@@ -1,22 +1,30 @@
 """From what a user passes as the problem to a `Problem`."""
 
+import json
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from math import inf
+from numbers import Real
 from operator import index
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 import numpy as np
 
 from swarm import problems
 from swarm.base.arrays import Matrix, Vector
-from swarm.base.errors import InputError
-from swarm.problems.adapter import Function, Functions, ShapeError, needs_args
+from swarm.base.errors import InputError, unknown
+from swarm.base.modules import users_file
+from swarm.problems.adapter import Function, Functions, needs_args
+from swarm.problems.command import Command, located, split
 from swarm.problems.failures import Failures
+from swarm.problems.imports import with_neighbours
+from swarm.problems.isolated import Isolated
 from swarm.problems.loading import Loader, names_a_file
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
+from swarm.problems.trial import UsersModel, first_values
 
 MOST_VARIABLES = 1_000_000
 MOST_OBJECTIVES = 20
@@ -44,9 +52,25 @@ class Request:
     def __post_init__(self) -> None:
         _check_count("variables", self.variables, MOST_VARIABLES)
         _check_count("objectives", self.objectives, MOST_OBJECTIVES)
+        if self.problem is None and self.command is None:
+            raise InputError("give a problem (a function or a name), or a command")
+        if self.problem is not None and self.command is not None:
+            raise InputError("give a problem or a command, not both (quote the whole command)")
+        if self.command_constraints:
+            _check_count("command_constraints", self.command_constraints, MOST_VARIABLES)
+            if self.command is None:
+                raise InputError("command_constraints needs a command; try constraints")
+        if self.on_error not in ("raise", "skip"):
+            raise unknown("on_error", self.on_error, ("raise", "skip"))
+        timeout = self.timeout
+        if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout < inf):
+            raise InputError(f"timeout must be a number of seconds above 0; got {timeout!r}")
 
     def record(self) -> dict[str, Any]:
-        """What can be written down: enough to ask again if the functions were given by name."""
+        """What can be written down: enough to ask again if the functions were given by name.
+
+        None stands for a function that has no name, and for `args` that JSON would change.
+        """
         return {
             "problem": self.problem if isinstance(self.problem, str) else None,
             "bounds": None if self.bounds is None else _pairs(self.bounds).tolist(),
@@ -54,6 +78,11 @@ class Request:
             "objectives": self.objectives and int(self.objectives),
             "vectorized": bool(self.vectorized),
             "constraints": [c if isinstance(c, str) else None for c in _listed(self.constraints)],
+            "args": _plain(list(_arguments(self))),
+            "command": None if self.command is None else split(self.command),
+            "command_constraints": int(self.command_constraints or 0),
+            "on_error": self.on_error,
+            "timeout": self.timeout and float(self.timeout),
             **{
                 name: np.asarray(getattr(self, name)).tolist()
                 for name in ("maximize", "integrality", "shift")
@@ -63,7 +92,34 @@ class Request:
 
 def declare(request: Request) -> Problem:
     """The problem, as far as it is known without calling the user's function."""
-    return _with_integers(_continuous(request), request.integrality)
+    problem = _continuous(request) if request.command is None else _external(request)
+    problem = _with_integers(problem, request.integrality)
+    model, skip = problem.model, request.on_error == "skip"
+    timeout = request.timeout and float(request.timeout)
+    if isinstance(model, Command):
+        model = replace(model, integer=problem.integer, skip=skip, timeout=timeout)
+    elif isinstance(model, Functions):
+        model = replace(model, skip=skip)
+        model = Isolated(model, timeout) if timeout else model
+    elif timeout:
+        raise InputError(f"timeout is for your own function or command, not for {problem.name}")
+    else:
+        return problem
+    return replace(problem, model=model)
+
+
+def _external(request: Request) -> Problem:
+    words = split(request.command)
+    if request.vectorized or _arguments(request) or request.shift is not None:
+        raise InputError("a command takes one point at a time, and no vectorized, args or shift")
+    if request.bounds is None:
+        raise InputError("a command needs bounds: a (low, high) pair for each variable")
+    low, high = _box(request.bounds, request.variables)
+    constraints, limits = _constraints(request, Loader(), ()), request.command_constraints or 0
+    checks = Functions(len, constraints, (), False, 1) if constraints else None
+    model = Command(located(words), request.objectives, limits, checks)
+    count = limits + len(constraints)
+    return Problem(shlex.join(words), low, high, model, request.objectives or 1, count)
 
 
 def _continuous(request: Request) -> Problem:
@@ -88,45 +144,58 @@ def _continuous(request: Request) -> Problem:
     if request.bounds is None:
         raise InputError(f"{name} needs bounds: a (low, high) pair for each variable")
     low, high = _box(request.bounds, request.variables)
-    args = tuple(request.args) if isinstance(request.args, tuple | list) else (request.args,)
+    args = _arguments(request)
     constraints = _constraints(request, loader, args)
     model = Functions(objective, constraints, args, bool(request.vectorized), request.objectives)
     return Problem(name, low, high, model, request.objectives or 1, len(constraints))
 
 
 def try_out(problem: Problem, request: Request, x: Matrix) -> tuple[Problem, Solutions, Failures]:
-    """Call a user's function on `x`, to learn and check its shape. The values are not wasted."""
-    model, halt = problem.model, Event()
-    if not isinstance(model, Functions):
-        return (
-            _directed(problem, request),
-            Solutions.empty(problem.variables, problem.objectives),
-            {},
-        )
-    x = x[:3] if model.vectorized else x[:1]
-    try:
-        f, g = model.values(problem.valid(x), halt, {})
-    except ShapeError as error:
-        raise InputError(error.reason) from None
-    if halt.is_set():
-        raise KeyboardInterrupt
+    """Evaluate as few rows of `x` as show the objective's shape. The values are not wasted."""
+    failures: Failures = {}
+    if not isinstance(problem.model, UsersModel):
+        nothing = Solutions.empty(problem.variables, problem.objectives)
+        return _directed(problem, request), nothing, failures
+    model, f, g = first_values(problem, problem.model, x, failures)
     objectives = f.shape[1]
     if objectives > MOST_OBJECTIVES:
         raise InputError(
             f"{problem.name} returned {objectives} values, and objectives are limited to "
             f"{MOST_OBJECTIVES} (is a sum missing?)"
         )
-    problem = replace(problem, model=replace(model, objectives=objectives), objectives=objectives)
+    problem = replace(problem, model=model, objectives=objectives)
     problem = _directed(problem, request)
-    return problem, problem.minimised(x, f, g)[0], {}
+    return problem, problem.minimised(x, f, g)[0], failures
 
 
 def sources(request: Request, problem: Problem) -> list[Path]:
-    """The files that the objective depends on."""
-    named = [
-        each for each in (request.problem, *_listed(request.constraints)) if isinstance(each, str)
-    ]
-    return [Path(each.rpartition(":")[0]).resolve() for each in named if names_a_file(each)]
+    """The user's files that the objective and the constraints depend on."""
+    texts = [c for c in (request.problem, *_listed(request.constraints)) if isinstance(c, str)]
+    named = [Path(text.rpartition(":")[0]) for text in texts if names_a_file(text)]
+    return with_neighbours([*(path.expanduser().resolve() for path in named), *files_of(problem)])
+
+
+def files_of(problem: Problem) -> list[Path]:
+    """A command's files and those of any functions, with the neighbours that they import."""
+    functions = functions_of(problem)
+    files = problem.model.files if isinstance(problem.model, Command) else []
+    files += filter(None, map(users_file, functions.homes() if functions else ()))
+    return with_neighbours(filter(Path.is_file, files))
+
+
+def functions_of(problem: Problem) -> Functions | None:
+    model = problem.model
+    if isinstance(model, Command):
+        return model.checks
+    if isinstance(model, Isolated):
+        return model.functions
+    return model if isinstance(model, Functions) else None
+
+
+def release(problem: Problem) -> None:
+    """End the process that a function with a timeout keeps between its calls."""
+    if isinstance(problem.model, Isolated):
+        problem.model.child.close()
 
 
 def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:
@@ -206,6 +275,17 @@ def _constraints(
                 f"got a {type(function).__name__}"
             )
     return tuple((function, args if needs_args(function) else ()) for function in functions)
+
+
+def _arguments(request: Request) -> tuple[Any, ...]:
+    return tuple(request.args) if isinstance(request.args, tuple | list) else (request.args,)
+
+
+def _plain(values: list[Any]) -> list[Any] | None:
+    try:
+        return values if json.loads(json.dumps(values, allow_nan=False)) == values else None
+    except (TypeError, ValueError):
+        return None
 
 
 def _listed(constraints: Any) -> list[Any]:

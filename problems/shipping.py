@@ -1,67 +1,78 @@
-"""Packing a user's functions for actors that cannot import the user's files."""
+"""Packing a problem for actors on machines that lack the user's files."""
 
+import os
+import pickle
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from importlib import invalidate_caches
 from pathlib import Path
-from types import ModuleType
+from typing import Any
 
-import cloudpickle
-
-from swarm.base.errors import InputError
-from swarm.base.modules import users_file
-from swarm.problems.adapter import Functions
+from swarm.problems.command import Command, relocated
+from swarm.problems.imports import roots
+from swarm.problems.own import files_of, functions_of
+from swarm.problems.pickling import pickled
 from swarm.problems.problem import Problem
+from swarm.problems.processes import private_folder
+
+LARGEST_FILE = 4 << 20
+MOST_BYTES = 32 << 20
+
+_unpacked = ExitStack()
+"""Holds the folder of the latest problem: an actor works on one at a time."""
+
+
+@dataclass(frozen=True)
+class _Parcel:
+    problem: bytes
+    files: dict[str, bytes]
+    folders: list[Path]
+    """Those from which the files import each other."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (self.problem, self.files, self.folders)
 
 
 def ship(problem: Problem) -> bytes:
-    """Pickle the problem, with the code and data of the user's own modules inside."""
+    """The problem with its functions by value, and copies of the small files that it needs."""
+    files, room = {}, MOST_BYTES
+    for file in files_of(problem):
+        if os.access(file, os.R_OK) and (size := file.stat().st_size) <= min(LARGEST_FILE, room):
+            files[str(file)], room = file.read_bytes(), room - size
     model = problem.model
-    if not isinstance(model, Functions):
-        return cloudpickle.dumps(problem)
-    functions = [model.objective, *(function for function, _ in model.constraints)]
-    names = {getattr(getattr(each, "func", each), "__module__", None) for each in functions}
-    homes = [sys.modules[name] for name in names if name in sys.modules]
-    homes = [module for module in homes if users_file(module)]
-    # A neighbour that holds something unpicklable can still be imported where its file is.
-    for modules in (homes + _neighbours(homes), homes):
-        try:
-            with _by_value(modules):
-                return cloudpickle.dumps(problem)
-        except Exception as error:
-            cause = " ".join(str(error).split())
-    raise InputError(
-        f"{problem.name} cannot be sent to an actor: {cause} "
-        "(create that object inside the function, or use the inline engine)"
-    )
+    if isinstance(model, Command) and not files.get(model.words[0], b"").startswith(b"#!"):
+        files.pop(model.words[0], None)  # A compiled program needs its own libraries.
+    folders = [root for name in files if name.endswith(".py") for root in roots(Path(name))]
+    data = pickled(problem, functions_of(problem), problem.name)
+    return pickle.dumps(_Parcel(data, files, list(dict.fromkeys(folders))))
 
 
 def unship(data: bytes) -> Problem:
-    problem: Problem = cloudpickle.loads(data)
+    """The problem again. If files are missing here, their copies take their place."""
+    problem: Problem = pickle.loads(data)
     return problem
 
 
-def _neighbours(homes: list[ModuleType]) -> list[ModuleType]:
-    """The user's modules that lie under the working folder or beside one of `homes`."""
-    folders = {Path.cwd(), *(file.parent for home in homes if (file := users_file(home)))}
-    return [
-        module
-        for name, module in list(sys.modules.items())
-        if isinstance(module, ModuleType)
-        and module.__name__ == name
-        and (file := users_file(module))
-        and not folders.isdisjoint(file.parents)
-    ]
+def _unpack(data: bytes, files: dict[str, bytes], folders: list[Path]) -> Problem:
+    moved = {}
+    if missing := {name for name in files if not os.access(name, os.R_OK)}:
+        _unpacked.close()
+        root = _unpacked.enter_context(private_folder())
+        for name, content in files.items():
+            copy = _within(root, name)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+            copy.chmod(0o700)
+            if name in missing:
+                moved[name] = str(copy)
+        sys.path += [str(_within(root, folder)) for folder in folders]
+        invalidate_caches()
+    problem: Problem = pickle.loads(data)
+    if isinstance(model := problem.model, Command):
+        return replace(problem, model=replace(model, words=relocated(model.words, moved)))
+    return problem
 
 
-@contextmanager
-def _by_value(modules: list[ModuleType]) -> Iterator[None]:
-    registered = cloudpickle.list_registry_pickle_by_value()
-    added = {module for module in modules if module.__name__ not in registered}
-    for module in added:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        yield
-    finally:
-        for module in added:
-            cloudpickle.unregister_pickle_by_value(module)
+def _within(root: Path, path: str | Path) -> Path:
+    return root / os.path.normpath(path).lstrip("/")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import swarm
+from swarm.base.errors import InputError
 from swarm.cli import streams, values
 from swarm.cli.options import Json, number, text, whole
 from swarm.cli.status import Status
@@ -16,8 +17,19 @@ if TYPE_CHECKING:
 
 def command(
     problem: Annotated[
-        str, typer.Argument(metavar="PROBLEM", help="A catalogue name, or path/file.py:function.")
-    ],
+        str | None,
+        typer.Argument(metavar="PROBLEM", help="A catalogue name, or path/file.py:function."),
+    ] = None,
+    program: Annotated[
+        str | None, text("'PROGRAM ARG...'", "A program to run, instead of PROBLEM.", "--command")
+    ] = None,
+    command_constraints: Annotated[
+        int | None, whole("Constraint values that the program prints after its objectives.")
+    ] = None,
+    on_error: Annotated[
+        str | None, text("raise|skip", "What a failed evaluation leads to. Default: raise.")
+    ] = None,
+    timeout: Annotated[float | None, number("S", "Fail an evaluation after S seconds.")] = None,
     variables: Annotated[int | None, whole("Number of variables.")] = None,
     objectives: Annotated[int | None, whole("Number of objectives.")] = None,
     bounds: Annotated[
@@ -87,9 +99,16 @@ def command(
     swarm run cec2008-rastrigin --variables 100 --islands 8 --topology hypercube
     swarm run dtlz2 --objectives 5 --algorithm dmopso --out runs/dtlz2
     swarm run my_model.py:cost --variables 10 --bounds=-5:5
+    swarm run --command ./simulate --bounds 0:1,0:9 --timeout 60 --on-error skip
     """
+    if problem is None and program is None:
+        raise InputError("give a PROBLEM (see `swarm list problems`), or --command")
     asked = {
         "problem": problem,
+        "command": program,
+        "command_constraints": command_constraints,
+        "on_error": on_error,
+        "timeout": timeout,
         "variables": variables,
         "objectives": objectives,
         "bounds": None if bounds is None else values.bounds(bounds),

@@ -1,0 +1,191 @@
+"""An external program as a model: the point goes in as text, and numbers come out."""
+
+# Most words are not paths: os.path leaves them as typed, and never raises on a long one.
+# ruff: noqa: PTH
+
+import os
+import re
+import shlex
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+import numpy as np
+
+from swarm.base.arrays import Mask, Matrix, Vector
+from swarm.base.errors import InputError, ObjectiveError
+from swarm.problems import program
+from swarm.problems.adapter import Functions
+from swarm.problems.failures import GUESSED, Failures, MistakeError, Values, in_turn
+from swarm.problems.processes import ending, private_folder
+
+# Fortran writes 1.0D0, and leaves the letter out of a three-digit exponent: 0.1-100.
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)|(?<=\d)(?=[-+]\d{3}$)")
+_SHELL_WORDS = {"|", "||", "&&", "<", ">", ">>", "2>", "2>&1"}
+
+
+@dataclass(frozen=True)
+class Command:
+    words: tuple[str, ...]
+    """The program and its arguments, with the paths among them made absolute."""
+    objectives: int | None
+    """None until a first run has shown it."""
+    limits: int = 0
+    """How many constraint values follow the objectives'."""
+    checks: Functions | None = None
+    """Holds any further constraints, which are Python functions."""
+    integer: Mask | None = None
+    timeout: float | None = None
+    skip: bool = False
+    guessed: bool = False
+
+    @property
+    def files(self) -> list[Path]:
+        """The program, and the files that its arguments name."""
+        paths = (_option_and_value(word)[1] for word in self.words)
+        return [Path(path) for path in paths if os.path.isabs(path) and os.path.isfile(path)]
+
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
+        skipped = failures if self.skip else None
+        return in_turn(self._evaluate, list(x[:, None]), halt, skipped, self.objectives)
+
+    def _evaluate(self, x: Matrix, halt: Event) -> Values | None:
+        point = x[0].tolist()
+        try:
+            outcome, answer = self._run(x[0], halt)
+        except OSError as error:
+            raise ObjectiveError(f"the command could not be run: {error}", point) from None
+        if outcome.status != 0 and halt.is_set():
+            return None
+        details = _tail("standard output", outcome.stdout) + _tail("standard error", outcome.stderr)
+        if outcome.status is None:
+            raise ObjectiveError(f"the command timed out after {self.timeout:g} s", point, details)
+        if outcome.status:
+            said = _last_line(outcome.stderr)[:200]
+            reason = f"the command {ending(outcome.status)}{said and ': '}{said}"
+            raise ObjectiveError(reason, point, details)
+        if answer is None:
+            raise ObjectiveError("the command wrote no {output} file", point, details)
+        f, g = self._read(_last_line(answer), point, details)
+        if self.checks:
+            _, further = self.checks.values(x, halt, {})
+            if further is None or not len(further):
+                return None
+            g = np.hstack([g, further])
+        return f, g
+
+    def _run(self, point: Vector, halt: Event) -> tuple[program.Outcome, bytes | None]:
+        whole = np.zeros(len(point), bool) if self.integer is None else self.integer
+        numbers = (int(v) if flag else v for v, flag in zip(point.tolist(), whole, strict=True))
+        line = " ".join(map(repr, numbers)).encode() + b"\n"
+        with private_folder() as folder, tempfile.TemporaryFile(dir=folder) as stdin:
+            source, result = folder / "input.txt", folder / "output.txt"
+            if any("{input}" in word for word in self.words):
+                source.write_bytes(line)
+            else:
+                stdin.write(line)
+                stdin.seek(0)
+            words = [
+                word.replace("{input}", str(source)).replace("{output}", str(result))
+                for word in self.words
+            ]
+            outcome = program.run(words, folder, stdin, self.timeout, halt)
+            if any("{output}" in word for word in self.words):
+                return outcome, _end_of(result)
+            return outcome, outcome.stdout
+
+    def _read(self, line: str, point: list[float], details: str) -> tuple[Matrix, Matrix]:
+        # A comma between two digits may be a decimal one, so it separates only among points.
+        separators = r"[\s;,]+" if "." in line else r"(?:[\s;]|,(?!\d))+"
+        try:
+            words = re.split(separators, line.strip("[]() ,;"))
+            numbers = np.array([[float(_FORTRAN_EXPONENT.sub("e", word)) for word in words]])
+        except ValueError:
+            got = repr(line[:60]) if line else "no output"
+            hint = " (write decimal points, and spaces between)" * bool(re.search(r"\d,\d", line))
+            reason = f"the command's last line must hold only numbers; got {got}{hint}"
+            raise ObjectiveError(reason, point, details) from None
+        objectives = self.objectives or max(numbers.size - self.limits, 1)
+        if numbers.size == 1 and not np.isfinite(numbers).all():
+            numbers = np.full((1, objectives + self.limits), np.nan)
+        if numbers.size != objectives + self.limits:
+            reason = (
+                f"the command must give {objectives} objective and {self.limits} constraint "
+                f"value(s); got {numbers.size} number(s)"
+            )
+            if self.guessed:
+                raise MistakeError(reason + GUESSED, point, details)
+            raise ObjectiveError(reason, point, details)
+        return numbers[:, :objectives], numbers[:, objectives:]
+
+
+def split(command: Any) -> list[str]:
+    """The words of a command that is given as one line, or as a list."""
+    try:
+        words = shlex.split(command) if isinstance(command, str) else list(map(_word, command))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"command must be a line or a list of words: {error}") from None
+    if not words or any("\0" in word for word in words):
+        raise InputError(f"command needs a program, as in './simulate --fast'; got {command!r}")
+    if isinstance(command, str) and (found := _SHELL_WORDS.intersection(words)):
+        raise InputError(f"command runs without a shell, so put {min(found)!r} in a script")
+    return words
+
+
+def located(words: list[str]) -> tuple[str, ...]:
+    """The words as they must be in another working folder."""
+    name = os.path.expanduser(words[0])
+    found = shutil.which(name)
+    if found is None:
+        if not os.path.isfile(name):
+            raise InputError(f"there is no program {name!r}, here or on the PATH")
+        if os.access(name, os.X_OK):
+            raise InputError(f"{name!r} is not on the PATH (try ./{name})")
+        raise InputError(f"{name!r} is not executable (use chmod +x, or name its interpreter)")
+    return (str(Path(found).absolute()), *map(_anchored, words[1:]))
+
+
+def relocated(words: tuple[str, ...], moved: dict[str, str]) -> tuple[str, ...]:
+    """The words on another machine, where some files have `moved` and programs lie elsewhere."""
+    name, *rest = (flag + moved.get(path, path) for flag, path in map(_option_and_value, words))
+    return (name if os.path.exists(name) else os.path.basename(name), *rest)
+
+
+def _word(word: Any) -> str:
+    return str(word) if isinstance(word, int | float) else os.fsdecode(word)
+
+
+def _anchored(word: str) -> str:
+    option, value = _option_and_value(word)
+    path = os.path.expanduser(value)
+    if os.path.isfile(path) or ("/" in path and os.path.isdir(path)):
+        return option + os.path.join(os.getcwd(), path)
+    return word
+
+
+def _option_and_value(word: str) -> tuple[str, str]:
+    """Splits --mesh=wing.msh after the equals sign; any other word is all value."""
+    option = re.match(r"[-\w]+=|", word)
+    assert option
+    return option[0], word[option.end() :]
+
+
+def _end_of(file: Path) -> bytes | None:
+    if not file.is_file():
+        return None
+    with file.open("rb") as stream:
+        stream.seek(max(file.stat().st_size - program.KEPT, 0))
+        return stream.read(program.KEPT)
+
+
+def _last_line(output: bytes) -> str:
+    line = output.rstrip().rpartition(b"\n")[2].rpartition(b"\r")[2]
+    return line.decode("utf-8-sig", "replace").strip()
+
+
+def _tail(name: str, output: bytes) -> str:
+    lines = output[-2000:].decode(errors="replace").strip().splitlines()[-10:]
+    return "".join([f"{name} ends:\n", *(f"  {line}\n" for line in lines)]) if lines else ""
