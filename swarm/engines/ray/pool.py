@@ -60,8 +60,9 @@ def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
         num_cpus=needs.cpus,
         num_gpus=needs.gpus,
         max_concurrency=2,
+        # An actor that reserves nothing goes to a random node, unless its affinity is hard.
         scheduling_strategy=NodeAffinitySchedulingStrategy(
-            node, soft=True, _spill_on_unavailable=any(needs)
+            node, soft=any(needs), _spill_on_unavailable=any(needs)
         ),
     )
     return Lease(actor.remote(), node, needs)
