@@ -1,7 +1,7 @@
 """An external program as a model: the point goes in as text, and numbers come out."""
 
 # Most words are not paths: os.path leaves them as typed, and never raises on a long one.
-# ruff: noqa: PTH
+# ruff: noqa: PTH109, PTH110, PTH111, PTH112, PTH113, PTH117, PTH118, PTH119
 
 import os
 import re

@@ -1,0 +1,33 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import curve_fit
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def example(name):
+    return runpy.run_path(str(EXAMPLES / name))
+
+
+def test_the_speed_reducer_reaches_its_published_optimum():
+    result = example("speed_reducer.py")["design"](engine="inline")
+    assert result.violation == 0
+    assert result.fun == pytest.approx(2994.4711, abs=0.01)
+    assert result.x == pytest.approx([3.5, 0.7, 17, 7.3, 7.71532, 3.350215, 5.286654], abs=1e-3)
+
+
+def test_the_fit_is_scipys_from_the_true_parameters():
+    names = example("fit_csv.py")
+    data = np.loadtxt(names["DATA"], delimiter=",", skiprows=1, unpack=True)
+    expected, _ = curve_fit(names["model"], *data, p0=[2, 0.35, 1.3, 0.8])
+    assert names["fit"](engine="inline").x == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_simulator_is_optimised_despite_its_failures():
+    result = example("external_simulator.py")["throw"](engine="inline")
+    assert (result.nfev, result.violation) == (96, 0)
+    assert 0 < result.skipped < 48
+    assert 100 < result.fun < 40**2 / 9.81  # The longest throw in a vacuum.
