@@ -88,6 +88,14 @@ def command(
     address: Annotated[
         str | None, text("HOST:PORT", "A Ray cluster to join, instead of a private one.")
     ] = None,
+    cpus: Annotated[float | None, number("N", "CPUs that an island needs.")] = None,
+    gpus: Annotated[float | None, number("N", "GPUs that an island needs.")] = None,
+    max_restarts: Annotated[
+        int | None, whole("Restarts of an island whose actor dies. Default: 3.")
+    ] = None,
+    checkpoint_seconds: Annotated[
+        float | None, number("S", "Time between checkpoints. Default: 2.")
+    ] = None,
     out: Annotated[str | None, text("DIR", "A new folder in which to keep the run.")] = None,
     json: Json = False,
 ) -> None:
@@ -136,6 +144,10 @@ def command(
         "actors": actors,
         "max_lag": max_lag,
         "address": address,
+        "cpus": cpus,
+        "gpus": gpus,
+        "max_restarts": max_restarts,
+        "checkpoint_seconds": checkpoint_seconds,
         "out": out,
     }
     given = {name: value for name, value in asked.items() if value is not None}

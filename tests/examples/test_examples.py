@@ -1,5 +1,7 @@
 import runpy
+import sys
 from pathlib import Path
+from subprocess import check_output
 
 import numpy as np
 import pytest
@@ -30,4 +32,7 @@ def test_the_simulator_is_optimised_despite_its_failures():
     result = example("external_simulator.py")["throw"](engine="inline")
     assert (result.nfev, result.violation) == (96, 0)
     assert 0 < result.skipped < 48
-    assert 100 < result.fun < 40**2 / 9.81  # The longest throw in a vacuum.
+    throw = [sys.executable, EXAMPLES / "projectile.py"]
+    sweep = [check_output(throw, input=b"%d 40" % angle).split()[-2:] for angle in range(30, 38)]
+    longest = max(float(distance) for distance, excess in sweep if float(excess) <= 0)
+    assert result.fun == pytest.approx(longest, rel=0.03)
