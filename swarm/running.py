@@ -8,18 +8,22 @@ from swarm.core.outcome import result_of, why_nothing
 from swarm.core.result import Result
 from swarm.engines import inline
 from swarm.engines.supervisor import Supervisor
+from swarm.problems.own import release
 from swarm.records.folder import RunFolder
 
 
 def carry_out(supervisor: Supervisor, since: float) -> Result:
     """`since` is when the user's call began. A failure raises, with the result so far attached."""
     coordinator, settings = supervisor.coordinator, supervisor.settings
-    if settings.engine == "inline":
-        final = inline.run(supervisor)
-    else:
-        from swarm.engines.ray import engine
+    try:
+        if settings.engine == "inline":
+            final = inline.run(supervisor)
+        else:
+            from swarm.engines.ray import engine
 
-        final = engine.run(supervisor)
+            final = engine.run(supervisor)
+    finally:
+        release(coordinator.plan.problem)
     if not len(final.best):
         raise coordinator.failure or why_nothing(coordinator.plan, final)
     result = result_of(

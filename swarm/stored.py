@@ -22,7 +22,7 @@ from swarm.engines.rehearsal import CompileNotice
 from swarm.engines.replay import Divergence, Replay
 from swarm.engines.supervisor import Callback, Supervisor, Watch
 from swarm.problems.adapter import Function
-from swarm.problems.own import Request, declare
+from swarm.problems.own import Request, declare, release
 from swarm.problems.problem import Problem
 from swarm.records import provenance
 from swarm.records.folder import RunFolder
@@ -120,6 +120,8 @@ def replay(
             Replay(plan, coordinator, record).run(trace.events(stored.trace(record.trace_bytes)))
         except Divergence as error:
             divergence = str(error)
+        finally:
+            release(plan.problem)
         final = replace(
             coordinator.checkpoint(perf_counter() - began, exact=True),
             ending="failed" if divergence else record.ending,

@@ -1,18 +1,14 @@
 """`swarm run`: one search."""
 
-import sys
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import Annotated
 
 import typer
 
 import swarm
 from swarm.base.errors import InputError
-from swarm.cli import streams, values
+from swarm.cli import presenting, values
 from swarm.cli.options import Json, number, text, whole
-from swarm.cli.status import Status
-
-if TYPE_CHECKING:
-    from swarm.core.result import Result
 
 
 def command(
@@ -151,36 +147,4 @@ def command(
         "out": out,
     }
     given = {name: value for name, value in asked.items() if value is not None}
-    result = _run_for_json(given) if json else _run_for_summary(given)
-    if result.ending == "interrupted":
-        raise typer.Exit(Status.INTERRUPTED)
-
-
-def _run_for_json(given: dict[str, Any]) -> "Result":
-    from swarm.records import strict_json
-
-    with streams.reserved_stdout() as stdout:
-        result = _search(given)
-        streams.write(stdout, strict_json.dumps(result.to_dict()) + "\n")
-    return result
-
-
-def _run_for_summary(given: dict[str, Any]) -> "Result":
-    from swarm.cli import drawing
-
-    result = _search(given)
-
-    from swarm.records import summary
-
-    drawing.show(drawing.summary(summary.of_result(result), given.get("out")))
-    return result
-
-
-def _search(given: dict[str, Any]) -> "Result":
-    if not sys.stderr.isatty():
-        return swarm.minimize(**given)
-
-    from swarm.cli.progress import live_progress
-
-    with live_progress() as watch:
-        return swarm.minimize(**given, watch=watch)
+    presenting.search(partial(swarm.minimize, **given), out, json)

@@ -13,6 +13,7 @@ from swarm.core.report import REFRESH, Past, Report
 from swarm.engines.ray.control import ActorLine
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Keys, Sockets
+from swarm.problems.own import release
 
 LONGEST_HOLD = 0.005
 """Seconds after which waiting messages are sent, however few iterations have passed."""
@@ -64,6 +65,7 @@ class Worker:
 
     def close(self) -> None:
         self._sockets.close()
+        release(self.plan.problem)
 
     def _search(self) -> None:
         group, plan = self.group, self.plan
