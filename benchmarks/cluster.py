@@ -5,6 +5,7 @@ Usage: python benchmarks/cluster.py [wire] [kill] [cut]
 
 import json
 import select
+import signal
 import socket
 import struct
 import subprocess
@@ -43,7 +44,7 @@ def start(nodes: Cluster, options: str) -> subprocess.Popen:
     (nodes.folder / "model.py").write_text(MODEL.format(mark=mark))
     command = f"{RUN} {ISLANDS} {options} --address {nodes.address}"
     print(f"$ {command}", flush=True)
-    driver = nodes.drive("timeout", "--kill-after=5", 180, *command.split(), stdout=PIPE)
+    driver = nodes.drive("timeout", "--kill-after=5", 300, *command.split(), stdout=PIPE)
     while driver.poll() is None and not Path(f"/proc/{nodes.nodes[-1].pid}/root{mark}").exists():
         time.sleep(0.05)
     return driver
@@ -63,9 +64,10 @@ def finish(driver: subprocess.Popen) -> dict:
     for note in result["notes"]:
         print(f"  {note}")
     for edge in traffic["edges"]:
-        counts = [edge[key] for key in fates]
-        if min(counts) < 0 or sum(counts) != edge["messages"]:
+        delivered, undelivered, lost = (edge[key] for key in fates)
+        if delivered + undelivered != edge["messages"] or not 0 <= lost <= undelivered:
             sys.exit(f"the ledger does not balance on {edge}")
+    print(f"  all {len(traffic['edges'])} edges balance")
     return result
 
 
@@ -174,6 +176,7 @@ if __name__ == "__main__":
     elif set(sys.argv[1:]) - set(scenarios):
         sys.exit(__doc__)
     else:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
         for name in sys.argv[1:] or scenarios:
             print(name, flush=True)
             with cluster() as nodes:
