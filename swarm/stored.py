@@ -33,6 +33,7 @@ _OF_THE_MACHINE = (
     "engine",
     "actors",
     "address",
+    "ports",
     "cpus",
     "gpus",
     "max_restarts",
@@ -66,7 +67,7 @@ def resume(
         force: Go on although the objective's files have changed.
         callback: As for `minimize`, and so is `watch`.
         **again: `args` and `constraints`, if they were objects; and any change to `engine`,
-            `actors`, `address`, `cpus`, `gpus`, `max_restarts` or `checkpoint_seconds`.
+            `actors`, `address`, `ports`, `cpus`, `gpus`, `max_restarts` or `checkpoint_seconds`.
     """
     since = perf_counter()
     _check_names(again, _OF_THE_FUNCTION + _OF_THE_MACHINE)

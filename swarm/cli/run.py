@@ -84,6 +84,9 @@ def command(
     address: Annotated[
         str | None, text("HOST:PORT", "A Ray cluster to join, instead of a private one.")
     ] = None,
+    ports: Annotated[
+        str | None, text("LOW:HIGH", "TCP ports for the queues. Default: any.")
+    ] = None,
     cpus: Annotated[float | None, number("N", "CPUs that an island needs.")] = None,
     gpus: Annotated[float | None, number("N", "GPUs that an island needs.")] = None,
     max_restarts: Annotated[
@@ -140,11 +143,12 @@ def command(
         "actors": actors,
         "max_lag": max_lag,
         "address": address,
+        "ports": ports,
         "cpus": cpus,
         "gpus": gpus,
         "max_restarts": max_restarts,
         "checkpoint_seconds": checkpoint_seconds,
         "out": out,
     }
-    given = {name: value for name, value in asked.items() if value is not None}
+    given: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}
     presenting.search(partial(swarm.minimize, **given), out, json)

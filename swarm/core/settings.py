@@ -1,6 +1,8 @@
 """How to run: one name for each setting, in Python, on the command line and in files."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
@@ -61,6 +63,7 @@ class Settings(Checked):
         "auto", description="Iterations that an island may run ahead of the slowest."
     )
     address: str | None = Field(None, description="Address of a Ray cluster to join.")
+    ports: tuple[int, int] | None = Field(None, description="Range of TCP ports for the queues.")
     cpus: float | None = Field(None, gt=0, description="CPUs that an island needs.")
     gpus: float | None = Field(None, ge=0, description="GPUs that an island needs.")
     max_restarts: int = Field(
@@ -87,6 +90,17 @@ class Settings(Checked):
                     f"and population; got {each!r}"
                 )
         return [each if isinstance(each, Member) else Member.parse(each, "key") for each in named]
+
+    @field_validator("ports", mode="before")
+    @classmethod
+    def _ports_are_a_range(cls, value: Any) -> object:
+        if value is None:
+            return None
+        with suppress(TypeError, ValueError):
+            low, high = map(int, re.split("[-:]", value) if isinstance(value, str) else value)
+            if 0 < low <= high < 65536:
+                return low, high
+        raise ValueError(f"ports takes a range such as 20000:20099; got {value!r}")
 
     @field_validator("max_lag", mode="before")
     @classmethod

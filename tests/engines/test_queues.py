@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import zmq
 
+from swarm import RunError
 from swarm.core.group import Group
 from swarm.core.message import Message
 from swarm.core.report import Past, Score
@@ -81,3 +82,14 @@ def test_a_dead_receiver_costs_the_sender_a_bounded_queue(post, sockets):
         queue.send()
     assert queue.frames <= 2 * queues.QUEUE_FRAMES
     assert queue.frames + group.ledger.edges[1, 0].dropped == 1000
+
+
+def test_queues_keep_to_their_range_of_ports(sockets):
+    probe, address = sockets.listen(zmq.PULL, "127.0.0.1")
+    port = int(address.rpartition(":")[2])
+    narrow, wide = Sockets(Keys.make(), (port, port)), Sockets(Keys.make(), (port, port + 50))
+    with pytest.raises(RunError, match=f"from {port} to {port}"):
+        narrow.listen(zmq.PULL, "127.0.0.1")
+    assert port < int(wide.listen(zmq.PULL, "127.0.0.1")[1].rpartition(":")[2]) <= port + 50
+    for each in (probe, narrow, wide):
+        each.close()

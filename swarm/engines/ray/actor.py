@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import ray
 
 from swarm.base.modules import users_file
-from swarm.engines.ray.sockets import Keys
+from swarm.engines.ray.sockets import Keys, Sockets
 
 if TYPE_CHECKING:
     from swarm.engines.ray.worker import Worker
@@ -30,6 +30,7 @@ class Briefing:
     problem: bytes
     homes: list[int]
     keys: Keys
+    ports: tuple[int, int] | None
     coordinator: str
     eager: bool
     folder: str
@@ -63,7 +64,7 @@ class Actor:
             pickle.loads(past),
             number,
             briefing.homes,
-            briefing.keys,
+            Sockets(briefing.keys, briefing.ports),
             host,
             briefing.coordinator,
             briefing.eager,

@@ -33,7 +33,7 @@ def run(supervisor: Supervisor) -> Checkpoint:
             "--actors auto starts sooner and often runs faster."
         )
     keys = Keys.make()
-    sockets = Sockets(keys)
+    sockets = Sockets(keys, settings.ports)
     try:
         line = CoordinatorLine(sockets, ray.util.get_node_ip_address())
         briefing = Briefing(
@@ -41,6 +41,7 @@ def run(supervisor: Supervisor) -> Checkpoint:
             problem=problem,
             homes=placement.homes(plan.islands, actors),
             keys=keys,
+            ports=settings.ports,
             coordinator=line.address,
             eager=supervisor.callback is not None and plan.problem.objectives > 1,
             folder=str(Path.cwd()),

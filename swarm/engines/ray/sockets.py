@@ -1,8 +1,11 @@
 """ZeroMQ sockets that only the holders of a run's keys can talk to."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import zmq
+
+from swarm.base.errors import RunError
 
 Socket = zmq.Socket[bytes]
 
@@ -21,8 +24,8 @@ class Keys(NamedTuple):
 class Sockets:
     """Opens a run's sockets, and closes them all."""
 
-    def __init__(self, keys: Keys) -> None:
-        self._keys = keys
+    def __init__(self, keys: Keys, ports: tuple[int, int] | None = None) -> None:
+        self._keys, self._ports = keys, ports
         self._context = zmq.Context()
         self._context.set(zmq.MAX_SOCKETS, self._context.get(zmq.SOCKET_LIMIT))
         self._open: list[Socket] = []
@@ -31,8 +34,16 @@ class Sockets:
         """A socket on a free port of `host`, and its address."""
         socket = self._socket(kind, host.count(":") > 0, options)
         socket.curve_server = True
-        socket.bind(f"tcp://[{host}]:*" if ":" in host else f"tcp://{host}:*")
-        return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+        place = f"tcp://[{host}]" if ":" in host else f"tcp://{host}"
+        low, high = self._ports or (0, 0)  # At 0 the system chooses.
+        for port in range(low, high + 1):
+            with suppress(zmq.ZMQError):
+                socket.bind(f"{place}:{port or '*'}")
+                return socket, socket.getsockopt_string(zmq.LAST_ENDPOINT)
+        raise RunError(
+            f"no port{f' from {low} to {high}' * bool(low)} is free on {host}; "
+            "each actor there needs one, and so does the coordinator"
+        )
 
     def connect(self, kind: int, address: str, **options: int | bytes) -> Socket:
         socket = self._socket(kind, "[" in address, options)

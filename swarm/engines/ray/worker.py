@@ -12,7 +12,7 @@ from swarm.core.plan import Plan
 from swarm.core.report import REFRESH, Past, Report
 from swarm.engines.ray.control import ActorLine
 from swarm.engines.ray.queues import Queues
-from swarm.engines.ray.sockets import Keys, Sockets
+from swarm.engines.ray.sockets import Sockets
 from swarm.problems.own import release
 
 LONGEST_HOLD = 0.005
@@ -28,7 +28,7 @@ class Worker:
         past: Past,
         number: int,
         homes: Sequence[int],
-        keys: Keys,
+        sockets: Sockets,
         host: str,
         coordinator: str,
         eager: bool,
@@ -37,7 +37,7 @@ class Worker:
         self.plan, self._eager = plan, eager
         self.halt = Event()
         self.group = Group(plan, past, self.halt)
-        self._sockets = Sockets(keys)
+        self._sockets = sockets
         self.queues = Queues(number, self.group, self._sockets, host)
         self.queues.homes = homes
         self._line = ActorLine(number, self._sockets, coordinator)
