@@ -1,7 +1,7 @@
 """`swarm run`: one search."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -62,6 +62,8 @@ def command(
     send_every: Annotated[
         int | None, whole("Send every N iterations, instead of on improvement.")
     ] = None,
+    delay: Annotated[int | None, whole("Hold each message for N further iterations.")] = None,
+    loss: Annotated[float | None, number("P", "Lose each message with this chance.")] = None,
     iterations: Annotated[
         int | None, whole("Stop after N iterations. Default: 1000, with no other budget.")
     ] = None,
@@ -132,6 +134,8 @@ def command(
         "topology": topology,
         "fanout": fanout,
         "send_every": send_every,
+        "delay": delay,
+        "loss": loss,
         "iterations": iterations,
         "evaluations": evaluations,
         "seconds": seconds,

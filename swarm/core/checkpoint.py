@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from swarm.base.arrays import Matrix
 from swarm.core.chronicle import Chronicle, Tally
 from swarm.core.packing import pack, unpack
 from swarm.core.report import Account, Score
@@ -28,6 +29,7 @@ class Checkpoint:
     places: list[Place]
     saved: dict[int, bytes] = field(default_factory=dict)
     chronicle: Chronicle = field(default_factory=Chronicle)
+    fronts: dict[int, Matrix] = field(default_factory=dict)
     total: Tally = field(default_factory=Tally)
     lag: int = 0
     seconds: float = 0.0

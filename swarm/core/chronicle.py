@@ -11,6 +11,11 @@ from swarm.core.result import History
 MOST_ROWS = 1024
 
 
+def is_milestone(iteration: int) -> bool:
+    """Whether it is among 1, 2, 3, 4, 6, 8, 12, 16..., after which fronts are kept."""
+    return iteration // (iteration & -iteration) in (1, 3)
+
+
 @dataclass(slots=True)
 class Tally:
     """What some islands did in one or more iterations, up to `iteration`."""

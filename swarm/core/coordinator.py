@@ -9,7 +9,7 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.plan import Plan
 from swarm.core.report import Account, Past, Report, Score
 from swarm.core.result import Ending
-from swarm.core.selection import best_of
+from swarm.core.selection import best_of, merged_front
 from swarm.problems.solutions import Solutions
 
 
@@ -85,6 +85,8 @@ class Coordinator:
             known.lag = max(known.lag, report.tallies[-1].iteration - 1 - slowest)
         for island, score in report.scores.items():
             known.scores[island] = Score(*score)
+        for iteration, f in report.fronts.items():
+            known.fronts[iteration] = merged_front(f, known.fronts.get(iteration, f[:0]))
         self.trace += report.trace
         if report.best is not None:
             self._bests[group] = report.best

@@ -4,15 +4,19 @@ from math import inf
 from operator import itemgetter
 from threading import Event
 
+from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
 from swarm.core import trace
-from swarm.core.chronicle import Tally
+from swarm.core.chronicle import Tally, is_milestone
 from swarm.core.island import Island
 from swarm.core.ledger import Ledger
 from swarm.core.message import Message
 from swarm.core.plan import Plan
 from swarm.core.report import Account, Past, Report
 from swarm.core.selection import best_of
+from swarm.problems.solutions import Solutions
+
+INBOX_SPARE = 100_000
 
 _by_sender = itemgetter(0, 1)
 
@@ -38,6 +42,9 @@ class Group:
         self.clock = min((island.standing.iteration for island in self._active), default=0)
         self._tallies: list[Tally] = []
         self._trace: list[int] = []
+        # Lockstep never fills it; with a delay and no bound on lag, quick senders would.
+        self._room = (plan.links.delay + 2) * plan.islands + INBOX_SPARE
+        self._fronts: dict[int, Matrix] = {}
         self._failures: dict[str, int] = {}
         self._best = self._reported_best = inf
 
@@ -58,12 +65,15 @@ class Group:
                 break
         else:
             self.clock += 1
+            if self.plan.problem.objectives > 1 and is_milestone(self.clock):
+                self._fronts[self.clock] = self._front()
         tally.best = self._best
         self._tallies.append(tally)
 
     def receive(self, message: Message, target: int) -> None:
-        if target in self.inboxes:
-            self.inboxes[target].append(message)
+        inbox = self.inboxes.get(target)
+        if inbox is not None and len(inbox) < self._room:
+            inbox.append(message)
         else:
             self.drop(message, target)
 
@@ -84,8 +94,8 @@ class Group:
             number: (each.standing.iteration, each.standing.nfev, each.standing.skipped)
             for number, each in self.islands.items()
         }
-        news = self._tallies, scores, self._trace
-        self._tallies, self._trace = [], []
+        news = self._tallies, scores, self._trace, self._fronts
+        self._tallies, self._trace, self._fronts = [], [], {}
         return Report(self.clock, self.finished, *news, best, account, saved, self.failure)
 
     def _begin(self, island: Island, tally: Tally, time_spent: float) -> None:
@@ -96,14 +106,18 @@ class Group:
 
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due, early = self.inboxes[island.number], []
-        if self.plan.lockstep and (early := [m for m in due if m.iteration > self.clock]):
-            due = [message for message in due if message.iteration <= self.clock]
+        if self.plan.lockstep or self.plan.links.delay:
+            latest = self.clock - self.plan.links.delay
+            if early := [message for message in due if message.iteration > latest]:
+                due = [message for message in due if message.iteration <= latest]
         self.inboxes[island.number] = early
         due.sort(key=_by_sender)
         for message, accepted in zip(due, island.absorb(due), strict=True):
             ignored = len(message.migrants) - accepted
             counts = self.ledger.edges[message.source, island.number]
             counts.delivered += 1
+            if message.iteration < self.clock:
+                counts.delay += self.clock - message.iteration
             counts.accepted += accepted
             counts.ignored += ignored
             tally.accepted += accepted
@@ -136,13 +150,16 @@ class Group:
 
     def _send(self, message: Message, tally: Tally) -> None:
         targets = self.plan.topology.receivers(message.source, message.iteration)
+        links = self.plan.links
         solutions, size, abroad = len(message.migrants), len(message.data), []
         for target in targets:
             counts = self.ledger.edges[message.source, target]
             counts.messages += 1
             counts.solutions += solutions
             counts.bytes += size
-            if target in self.islands:
+            if links.loss and links.loses(message.source, target, message.iteration):
+                counts.lost += 1
+            elif target in self.islands:
                 self.receive(message, target)
             else:
                 abroad.append(target)
@@ -156,6 +173,10 @@ class Group:
         self._active.remove(island)
         for message in self.inboxes.pop(island.number):
             self.drop(message, island.number)
+
+    def _front(self) -> Matrix:
+        found = Solutions.join([island.optimiser.best() for island in self.islands.values()])
+        return found.f[found.violation == 0]
 
     def _account(self) -> Account:
         unread = Ledger()

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 
 from swarm.core.result import Edge, Traffic
 
@@ -18,7 +19,11 @@ class Counts:
     accepted: int = 0
     ignored: int = 0
     dropped: int = 0
+    lost: int = 0
+    delay: int = 0
 
+
+_numbers = attrgetter(*Counts.__slots__)
 
 Row = list[int]
 """Source, target, then the fields of `Counts`."""
@@ -33,10 +38,7 @@ class Ledger:
                 setattr(counts, name, getattr(counts, name) + number)
 
     def rows(self) -> list[Row]:
-        return [
-            [*edge, c.messages, c.solutions, c.bytes, c.delivered, c.accepted, c.ignored, c.dropped]
-            for edge, c in self.edges.items()
-        ]
+        return [[*edge, *_numbers(counts)] for edge, counts in self.edges.items()]
 
     def traffic(
         self, unbroken: bool, frames: int, wire_bytes: int, rejected_frames: int
@@ -57,9 +59,9 @@ class Ledger:
 def _settle(source: int, target: int, counts: Counts, unbroken: bool) -> Edge:
     # A dead actor's counts are those of its last report. It sent at least what others received,
     # and what no one received is lost. Without a death, the two ends must agree by themselves.
-    seen = counts.delivered + counts.dropped
+    seen = counts.delivered + counts.dropped + counts.lost
     messages = counts.messages if unbroken else max(counts.messages, seen)
-    lost = 0 if unbroken else messages - seen
+    lost = counts.lost + (0 if unbroken else messages - seen)
     return Edge(
         source,
         target,
@@ -71,4 +73,5 @@ def _settle(source: int, target: int, counts: Counts, unbroken: bool) -> Edge:
         accepted=counts.accepted,
         ignored=counts.ignored,
         bytes=counts.bytes,
+        delay=counts.delay,
     )

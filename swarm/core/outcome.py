@@ -100,6 +100,7 @@ def result_of(
             )
         ),
         history=final.chronicle.history(float(problem.signs[0])),
+        fronts={t: f * problem.signs for t, f in sorted(final.fronts.items()) if len(f)},
         settings=settings,
         problem=problem,
     )
@@ -125,7 +126,7 @@ def _mishaps(final: Checkpoint, traffic: Traffic) -> Iterator[str]:
         restarted = sum(place.restarts > 0 for place in final.places)
         yield (
             f"A process died: {restarted} island(s) were restarted from a checkpoint, "
-            f"and {traffic.lost:,} message(s) were lost."
+            f"and {traffic.lost:,} message(s) were lost in all."
         )
 
 

@@ -8,6 +8,7 @@ from swarm.algorithms.optimiser import Context, Optimiser
 from swarm.base.arrays import Matrix
 from swarm.base.checked import Checked
 from swarm.base.streams import stream
+from swarm.core.links import Links
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.topologies.topology import Topology
@@ -32,6 +33,7 @@ class Plan:
     problem: Problem
     roles: tuple[Role, ...]
     topology: Topology
+    links: Links
     seed: int
     iterations: float
     """Infinite without such a budget, as `max_lag` is without a bound."""

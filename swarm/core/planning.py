@@ -11,6 +11,7 @@ from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError
 from swarm.base.streams import stream
 from swarm.core import team
+from swarm.core.links import Links
 from swarm.core.plan import Plan, Role
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
@@ -116,6 +117,7 @@ def make_plan(
             horizon=horizon,
             fanout=settings.fanout,
         ),
+        links=Links(settings.seed, settings.delay, settings.loss),
         seed=settings.seed,
         iterations=settings.iterations or inf,
         max_lag=0 if settings.engine == "inline" else lag,

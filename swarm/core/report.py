@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
 from swarm.core.chronicle import Tally
 from swarm.core.ledger import Ledger, Row
@@ -57,6 +58,7 @@ class Report(NamedTuple):
     tallies: list[Tally]
     scores: dict[int, tuple[int, int, int]]
     trace: list[int]
+    fronts: dict[int, Matrix]
     best: Solutions | None = None
     account: Account | None = None
     saved: dict[int, bytes] | None = None
@@ -68,13 +70,16 @@ class Report(NamedTuple):
 
     @staticmethod
     def read(data: bytes) -> "Report":
-        clock, finished, tallies, scores, trace, best, account, saved, failure = unpack(data)
+        clock, finished, tallies, scores, trace, fronts, best, account, saved, failure = unpack(
+            data
+        )
         return Report(
             clock,
             finished,
             [Tally(*numbers) for numbers in tallies],
             scores,
             trace,
+            fronts,
             best,
             account and Account(*account),
             saved,

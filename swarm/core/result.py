@@ -22,11 +22,13 @@ class Edge:
     delivered: int
     undelivered: int
     lost: int
-    """Of the undelivered: those that neither end can account for, because an actor died."""
+    """Of the undelivered: those that a lossy link or an actor's death took."""
     solutions: int
     accepted: int
     ignored: int
     bytes: int
+    delay: int
+    """Iterations by which the delivered messages came later than in lockstep, summed."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Traffic:
     accepted: int
     ignored: int
     bytes: int
+    delay: int
     frames: int
     wire_bytes: int
     rejected_frames: int
@@ -133,6 +136,8 @@ class Result:
     """Advice and warnings for the person who started the run."""
     islands: tuple[IslandRecord, ...] = field(repr=False)
     history: History = field(repr=False)
+    fronts: dict[int, Matrix] = field(repr=False)
+    """For several objectives, the feasible front's values after iterations 1, 2, 3, 4, 6, 8, 12..."""
     settings: Settings = field(repr=False)
     """The settings with every default filled in."""
     problem: Problem = field(repr=False)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from swarm.base.arrays import Matrix
 from swarm.problems.solutions import Solutions
 
 
@@ -21,6 +22,15 @@ def best_of(parts: Sequence[Solutions]) -> Solutions:
     from swarm.algorithms.parts.dominance import nondominated
 
     return found[nondominated(found.f, found.violation)]
+
+
+def merged_front(f: Matrix, other: Matrix, most: int = 2000) -> Matrix:
+    """The nondominated rows of both, thinned evenly if there are too many."""
+    from swarm.algorithms.parts.dominance import nondominated
+
+    both = np.concatenate([f, other])
+    front = both[nondominated(both, np.zeros(len(both)))]
+    return front[np.lexsort(front.T[::-1])[:: len(front) // most + 1]]
 
 
 def _in_order(found: Solutions) -> np.ndarray:

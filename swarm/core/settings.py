@@ -42,6 +42,8 @@ class Settings(Checked):
     send_every: Count | None = Field(
         None, description="Send the best every so many iterations, instead of on improvement."
     )
+    delay: int = Field(0, ge=0, le=10**6, description="Further iterations that a message takes.")
+    loss: float = Field(0.0, ge=0, le=1, description="Chance that a message is lost.")
 
     iterations: Count | None = Field(None, description="Iterations of each island.")
     evaluations: Count | None = Field(None, description="Evaluations over all islands.")

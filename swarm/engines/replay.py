@@ -47,7 +47,8 @@ class Replay:
 
     def __init__(self, plan: Plan, coordinator: Coordinator, stored: Checkpoint) -> None:
         self._model = _Rationed(plan.problem.model, plan.problem.objectives)
-        plan = replace(plan, problem=replace(plan.problem, model=self._model), max_lag=inf)
+        problem, links = replace(plan.problem, model=self._model), replace(plan.links, delay=0)
+        plan = replace(plan, problem=problem, links=links, max_lag=inf)
         self._coordinator, self._stored = coordinator, stored
         self._groups = [
             Group(plan, coordinator.enrol(n, [n]), Event()) for n in range(plan.islands)

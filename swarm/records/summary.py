@@ -100,7 +100,10 @@ def _effort(settings: Record, result: Record) -> Iterator[Row]:
         "Search", duration(seconds["search"]), f"after {duration(seconds['startup'])} of start-up"
     )
     undelivered = f", {traffic['undelivered']:,} undelivered" if traffic["undelivered"] else ""
-    yield Row("Messages", f"{traffic['messages']:,}", size(traffic["bytes"]) + undelivered)
+    lost = f" of which {traffic['lost']:,} lost" if traffic["lost"] else ""
+    yield Row("Messages", f"{traffic['messages']:,}", size(traffic["bytes"]) + undelivered + lost)
+    if settings["delay"] and traffic["delivered"]:
+        yield Row("Mean delay", f"{traffic['delay'] / traffic['delivered']:.3g} iterations")
     if traffic["messages"]:
         yield Row(
             "Migrants", f"{traffic['accepted']:,} accepted", f"{traffic['ignored']:,} ignored"

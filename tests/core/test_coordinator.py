@@ -5,7 +5,7 @@ from swarm.core.report import Report
 
 
 def at(clock, best=0.0, finished=False):
-    return Report(clock, finished, [Tally(clock, best)], {}, [])
+    return Report(clock, finished, [Tally(clock, best)], {}, [], {})
 
 
 def coordinator_of(plan, groups):
