@@ -137,7 +137,7 @@ class Result:
     islands: tuple[IslandRecord, ...] = field(repr=False)
     history: History = field(repr=False)
     fronts: dict[int, Matrix] = field(repr=False)
-    """For several objectives, the feasible front's values after iterations 1, 2, 3, 4, 6, 8, 12..."""
+    """The values of the feasible front, if there is one, after iterations 1, 2, 3, 4, 6, 8..."""
     settings: Settings = field(repr=False)
     """The settings with every default filled in."""
     problem: Problem = field(repr=False)
