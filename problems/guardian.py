@@ -14,8 +14,9 @@ from pathlib import Path
 
 
 def end_group(leader: int) -> None:
+    """End the leader's process group or, for a negative number, that one process."""
     with suppress(ProcessLookupError, PermissionError):
-        os.killpg(leader, signal.SIGKILL)
+        os.kill(-leader, signal.SIGKILL)
 
 
 def remove(folder: str) -> None:

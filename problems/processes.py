@@ -66,15 +66,26 @@ os.register_at_fork(after_in_child=_guardian.disown)
 
 
 @contextmanager
-def private_folder() -> Iterator[Path]:
+def private_folder(prefix: str = "swarm-work-", within: str | None = None) -> Iterator[Path]:
     _guardian.start()
-    folder = tempfile.mkdtemp(prefix="swarm-work-")
+    folder = tempfile.mkdtemp(prefix=prefix, dir=within)
     try:
         _guardian.note(folder, guarded=True)
         yield Path(folder)
     finally:
         guardian.remove(folder)
         _guardian.note(folder, guarded=False)
+
+
+@contextmanager
+def guarded(pid: int) -> Iterator[None]:
+    """End that one process if this one is killed before leaving."""
+    _guardian.start()
+    _guardian.note(-pid, guarded=True)
+    try:
+        yield
+    finally:
+        _guardian.note(-pid, guarded=False)
 
 
 @contextmanager

@@ -7,7 +7,6 @@ writes a token to the home folder and, under `uv run`, uploads the working folde
 import logging
 import os
 import secrets
-import shutil
 import signal
 import site
 import socket
@@ -15,7 +14,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, MutableMapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ import ray
 from ray._private import ray_constants, worker
 
 from swarm.base.errors import InputError, RunError
+from swarm.problems.processes import guarded, private_folder
 
 _LONGEST_FOLDER = 36
 """Ray adds about 70 characters to it, and the path of a Unix socket holds 107."""
@@ -33,26 +33,20 @@ class Connection:
 
     def __init__(self, address: str | None) -> None:
         self.address = address
-        self._folder: Path | None = None
-        # Whatever its log level, Ray prints the cluster's warnings on standard output.
-        self._quiet = ExitStack()
-        self._quiet.enter_context(_patched(vars(worker), {"print_to_stdstream": _print_nothing}))
-        try:
+        with ExitStack() as stack:
+            # Whatever its log level, Ray prints the cluster's warnings on standard output.
+            stack.enter_context(_patched(vars(worker), {"print_to_stdstream": _print_nothing}))
             if address:
+                stack.callback(ray.shutdown)
                 _join(address)
             else:
-                self._folder = _private_folder()
-                _start(self._folder)
-        except BaseException:
-            self.close()
-            raise
-
-    def close(self) -> None:
-        ray.shutdown(wait_for_processes=True)
-        self._quiet.close()
-        if self._folder:
-            _forget_token()
-            shutil.rmtree(self._folder, ignore_errors=True)
+                folder = stack.enter_context(private_folder("swarm-", _short_temporary_folder()))
+                stack.callback(_forget_token)
+                stack.callback(ray.shutdown, wait_for_processes=True)
+                _start(folder)
+                for pid in _agents(folder):
+                    stack.enter_context(guarded(pid))
+            self.close = stack.pop_all().close
 
 
 def _start(folder: Path) -> None:
@@ -118,9 +112,23 @@ def _forget_token() -> None:
     ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
 
 
-def _private_folder() -> Path:
-    short = len(tempfile.gettempdir()) + len("/swarm-12345678") <= _LONGEST_FOLDER
-    return Path(tempfile.mkdtemp(prefix="swarm-", dir=None if short else "/tmp"))
+def _short_temporary_folder() -> str:
+    usual = tempfile.gettempdir()
+    return usual if len(f"{usual}/swarm-12345678") <= _LONGEST_FOLDER else "/tmp"
+
+
+def _agents(folder: Path) -> list[int]:
+    """The raylet's helpers, which alone of Ray's processes outlive a killed driver."""
+    import psutil  # Ray brings its own.
+
+    with suppress(psutil.Error):
+        for child in psutil.Process().children():
+            if child.name() == "raylet" and str(folder) in " ".join(child.cmdline()):
+                helpers = child.children()
+                return [
+                    each.pid for each in helpers if "agent" in " ".join(each.cmdline()[:3]).lower()
+                ]
+    return []
 
 
 @contextmanager
