@@ -1,0 +1,73 @@
+"""Fronts against their reference: in the plane, in space, or as parallel coordinates."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from swarm.studies.report.canvas import GREY, Figure, Pen, axis, figure, rounded
+
+Points = Sequence[Sequence[float]]
+
+
+def fronts(
+    found: Mapping[Pen, Points],
+    reference: Points | None,
+    maximize: Sequence[bool],
+    most: int = 1000,
+    parallel: bool = False,
+) -> Figure:
+    """At most `most` points of each front. Over three objectives are always `parallel`."""
+    names = [f"f{n}{' (maximised)' if up else ''}" for n, up in enumerate(maximize, 1)]
+    parallel = parallel or len(names) > 3
+    draw = _lines if parallel else _dots
+    data = []
+    if reference:
+        points = _thinned(reference, min(most, 150) if parallel else most)
+        data.append({"name": "reference"} | draw(points, GREY, 3, "circle"))
+    for pen, front in found.items():
+        if front:
+            symbol = pen.symbol if len(names) == 2 else "circle"
+            data.append(pen.trace(**draw(_thinned(front, most), pen.colour, 6, symbol)))
+    layout: dict[str, Any]
+    if parallel:
+        ticks = {"tickvals": list(range(len(names))), "ticktext": names, "gridcolor": GREY}
+        layout = {"xaxis": axis("Objective", **ticks), "yaxis": axis("Value")}
+    elif len(names) == 2:
+        layout = {"xaxis": axis(names[0]), "yaxis": axis(names[1])}
+    else:
+        axes = {f"{a}axis": {"title": {"text": name}} for a, name in zip("xyz", names, strict=True)}
+        camera = {"eye": {"x": 1.6, "y": 1.3, "z": 0.7}, "center": {"z": -0.15}}
+        layout = {
+            "scene": axes | {"camera": camera, "aspectmode": "cube"},
+            "margin": {"l": 0, "r": 0, "t": 16, "b": 0},
+        }
+    drawn = figure(data, height=500, showlegend=True, **layout)
+    drawn["layout"]["legend"]["itemsizing"] = "constant"
+    return drawn
+
+
+def _thinned(points: Points, most: int) -> Points:
+    if len(points) <= most:
+        return points
+    return [points[step * (len(points) - 1) // max(most - 1, 1)] for step in range(most)]
+
+
+def _dots(points: Points, colour: str, size: int, symbol: str) -> dict[str, Any]:
+    columns = dict(zip("xyz", map(rounded, zip(*points, strict=True)), strict=False))
+    solid = "z" in columns
+    return columns | {
+        "type": "scatter3d" if solid else "scatter",
+        "mode": "markers",
+        "marker": {"color": colour, "size": size / 2 if solid else size, "symbol": symbol},
+        "opacity": 0.8,
+    }
+
+
+def _lines(points: Points, colour: str, size: int, symbol: str) -> dict[str, Any]:
+    # Plain lines, since plotly's own parallel coordinates need WebGL and have no legend.
+    return {
+        "x": [*range(len(points[0])), None] * len(points),
+        "y": [value for point in points for value in (*rounded(point, 4), None)],
+        "mode": "lines",
+        "line": {"color": colour, "width": 0.8},
+        "opacity": 0.5,
+    }

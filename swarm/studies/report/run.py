@@ -1,0 +1,122 @@
+"""One run's report, from its folder."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from swarm.base.arrays import Indices, Vector
+from swarm.base.errors import InputError
+from swarm.core.result import History
+from swarm.records import summary
+from swarm.records.folder import RunFolder
+from swarm.studies.report import courses, network, page
+from swarm.studies.report.canvas import Pen
+from swarm.studies.report.fronts import Points, fronts
+from swarm.studies.report.page import Chart, Grid, Section
+
+Record = Mapping[str, Any]
+
+
+def write(run_folder: RunFolder | str | os.PathLike[str]) -> Path:
+    """Write report.html into a finished run's folder. Returns its path."""
+    folder = run_folder if isinstance(run_folder, RunFolder) else RunFolder.open(run_folder)
+    run, result, history = folder.run(), folder.result(), folder.history()
+    said = summary.summarise(run, result)
+    single = run["problem"]["objectives"] == 1
+    search = _convergence(run["problem"], history) if single else _fronts(folder, run, result)
+    tuned = [
+        Chart(name, courses.by_iteration({Pen(name): [_curve(history.iteration, values)]}, name))
+        for name, values in history.parameters.items()
+    ]
+    sections = [
+        Section("Search", charts=list(search)),
+        Section("Communication", charts=list(_traffic(folder, result, history)), across=2),
+        Section("Self-tuned parameters", charts=tuned, across=2),
+        Section("What was run", tables=[_islands(result["islands"]), _settings(run)]),
+    ]
+    text = page.render("run.html", title=said.title, summary=said, sections=sections)
+    return page.save(folder.path / "report.html", text)
+
+
+def _curve(x: Indices, y: Vector) -> courses.Curve:
+    return list(zip(x.tolist(), y.tolist(), strict=True))
+
+
+def _convergence(problem: Record, history: History) -> Iterator[Chart]:
+    optimum = problem["optimum"]
+    if curve := courses.from_optimum(_curve(history.nfev, history.best), optimum):
+        title = "Best value" if optimum is None else "Distance from the optimum"
+        yield Chart("Convergence", courses.convergence({Pen(problem["name"]): [curve]}, title))
+
+
+def _fronts(folder: RunFolder, run: Record, result: Record) -> Iterator[Chart]:
+    maximize, reference = run["problem"]["maximize"], _reference(run, result)
+    final = {Pen("final front"): result["fun"]}
+    caption = "Thinned to 1,000 points." if len(result["fun"]) > 1000 else ""
+    yield Chart("Final front", fronts(final, reference, maximize), caption)
+    if len(maximize) == 3:
+        yield Chart("Parallel coordinates", fronts(final, reference, maximize, parallel=True))
+    try:
+        earlier = sorted(folder.checkpoint().fronts.items())
+    except InputError:  # The checkpoint is large, and people delete it.
+        return
+    signs = np.where(maximize, -1, 1)
+    stages = {
+        Pen(f"iteration {iteration:,}", number): (f * signs).tolist()
+        for number, (iteration, f) in enumerate(earlier[:: max(len(earlier) // 4, 1)], 1)
+    }
+    if stages:
+        yield Chart("Convergence of the front", fronts(stages | final, reference, maximize, 300))
+
+
+def _reference(run: Record, result: Record) -> Points | None:
+    return None
+
+
+def _traffic(folder: RunFolder, result: Record, history: History) -> Iterator[Chart]:
+    if not result["traffic"]["messages"]:
+        return
+    edges = [(edge.source, edge.target, edge.messages) for edge in folder.ledger()]
+    drawing = network.topology(len(result["islands"]), edges, Pen(""))
+    drawing["layout"]["height"] = 340
+    yield Chart("Topology and its traffic", drawing, "A wider link carried more messages.")
+    spans = np.diff(history.iteration, prepend=0)
+    for title, names in {
+        "Messages": ["messages"],
+        "Islands that send": ["senders"],
+        "Solutions accepted and ignored": ["accepted", "ignored"],
+    }.items():
+        curves = {
+            Pen(name, number): [_curve(history.iteration, getattr(history, name) / spans)]
+            for number, name in enumerate(names)
+        }
+        yield Chart(title, courses.by_iteration(curves, "In one iteration"))
+
+
+def _islands(islands: Sequence[Record]) -> Grid:
+    counts = ("iterations", "nfev", "restarts")
+    rows = [
+        [
+            f"{island['id']}{' (lost)' if island['lost'] else ''}",
+            island["algorithm"],
+            island["node"],
+            *(f"{island[name]:,}" for name in counts),
+        ]
+        for island in islands
+    ]
+    columns = ["Island", "Algorithm", "Node", "Iterations", "Evaluations", "Restarts"]
+    return Grid("Islands", columns, rows)
+
+
+def _settings(run: Record) -> Grid:
+    rows = [
+        (name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
+        for name, value in run["settings"].items()
+        if value not in (None, {}, [])
+    ]
+    versions = ", ".join(f"{name} {number}" for name, number in run.get("versions", {}).items())
+    return Grid("Settings", ["Setting", "Value"], rows, note=versions)

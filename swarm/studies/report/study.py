@@ -1,0 +1,211 @@
+"""A study's report: the answer, then each case's figures and tables, then what was run."""
+
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from swarm.records.figures import counted
+from swarm.studies import measures, tables, verdict
+from swarm.studies.findings import Case, Findings, Run
+from swarm.studies.report import comparisons, courses, network, page
+from swarm.studies.report.canvas import Pen
+from swarm.studies.report.fronts import fronts
+from swarm.studies.report.page import Chart, Grid, Section
+
+Groups = Mapping[Pen, list[Run]]
+
+# What the whole page may hold, which keeps a thousand runs under 15 MB.
+_FRONT_NUMBERS = 150_000
+_TOPOLOGIES = 150
+_EDGES = 30_000
+
+_TRAFFIC = {
+    "messages": "Messages",
+    "senders": "Islands that send",
+    "accepted": "Solutions accepted",
+    "ignored": "Solutions ignored",
+}
+
+
+def write(findings: Findings, folder: str | os.PathLike[str]) -> Path:
+    """Write report.html, and each table as tables/NAME.csv and .tex. Returns the report's path."""
+    folder = Path(folder)
+    grids: dict[str | None, list[Grid]] = {}
+    for table in tables.of(findings):
+        files = {f"{table.name}.csv": table.csv(), f"{table.name}.tex": table.latex()}
+        for name, text in files.items():
+            page.save(folder / "tables" / name, text)
+        grid = Grid(table.title, table.columns, table.text_rows(), table.best, table.note, files)
+        grids.setdefault(table.case, []).append(grid)
+    answer = verdict.of(findings)
+    pens = [Pen(name, number) for number, name in enumerate(findings.configurations)]
+    cases = {
+        case.name: [
+            *_sections(findings, case, pens, answer.cases.get(case.name, [])),
+            Section("Tables", tables=grids.get(case.name, [])),
+        ]
+        for case in findings.cases
+    }
+    text = page.render(
+        "study.html",
+        title=findings.title,
+        description=findings.description,
+        extent=_extent(findings),
+        answer=answer,
+        warnings=list(_warnings(findings)),
+        pens=pens,
+        overall=Section("Across the cases", tables=grids.get(None, [])),
+        cases=cases,
+        setup=Section("What was run", tables=list(_setup(findings))),
+    )
+    return page.save(folder / "report.html", text)
+
+
+def _sections(findings: Findings, case: Case, pens: list[Pen], said: list[str]) -> list[Section]:
+    runs = [run for run in findings.runs if run.case == case.name]
+    groups = {
+        pen: [run for run in runs if run.configuration == pen.name and run.error is None]
+        for pen in pens
+    }
+    if not any(groups.values()):
+        return [Section("Result", ["No run of this case has finished without an error."])]
+    errors = Counter(run.configuration for run in runs if run.error is not None)
+    failed = {pen: errors[pen.name] for pen in pens}
+    return [
+        Section("Result", said, list(_results(findings, case, groups, failed))),
+        Section("Fronts", charts=list(_fronts(findings, case, groups))),
+        Section("Traffic over time", charts=list(_traffic(groups)), across=2),
+        _topologies(findings, case, groups),
+    ]
+
+
+def _results(
+    findings: Findings, case: Case, groups: Groups, failed: Mapping[Pen, int]
+) -> Iterator[Chart]:
+    quality = measures.quality(findings, case)
+    miss = math.inf if quality.lower_is_better else -math.inf
+    values = {
+        pen: [v if v is not None and math.isfinite(v) else miss for v in map(quality.of, runs)]
+        for pen, runs in groups.items()
+    }
+    samples = {
+        pen: comparisons.Sample(values[pen], [run.messages for run in runs])
+        for pen, runs in groups.items()
+    }
+    yield Chart(
+        "Quality against communication cost",
+        comparisons.cost(samples, quality.label, "Messages in a run", quality.lower_is_better),
+        "Median quality, with a bar between the quartiles, against mean messages. A ring marks a "
+        "configuration that no other betters in both. Where half of the runs or more missed, the "
+        "point stands in the row “missed”.",
+    )
+    if any(run.convergence for runs in groups.values() for run in runs):
+        # A best value is negative on many problems; its distance from the optimum suits a log axis.
+        optimum = case.optimum if case.objectives == 1 else None
+        title = "Best value" if optimum is None else "Distance from the optimum"
+        curves = {
+            pen: [courses.from_optimum(run.convergence, optimum) for run in runs]
+            for pen, runs in groups.items()
+        }
+        yield Chart(
+            "Convergence",
+            courses.convergence(curves, title if case.objectives == 1 else "IGDp"),
+            "The median run, in a band between the quartiles. A run that has stopped keeps its "
+            "last value; one that never found a feasible point has no curve.",
+        )
+    yield Chart(
+        "Every run",
+        comparisons.boxes(values, failed, quality.label),
+        "One dot for each run. Runs that missed or failed are counted under the name, and are not "
+        "in the box.",
+    )
+
+
+def _fronts(findings: Findings, case: Case, groups: Groups) -> Iterator[Chart]:
+    found = {pen: run.front for pen, runs in groups.items() for run in runs if run.front}
+    if not found:
+        return
+    share = _FRONT_NUMBERS // (len(findings.cases) * (len(groups) + 1) * (case.objectives + 1))
+    most = max(share, 2)
+    caption = "The first seed of each configuration. Double-click a name to see it alone."
+    if max(map(len, found.values())) > most:
+        caption += f" Thinned to {most} points each."
+    yield Chart("Final fronts", fronts(found, case.reference, case.maximize, most), caption)
+
+
+def _traffic(groups: Groups) -> Iterator[Chart]:
+    if not any(run.messages and run.course for runs in groups.values() for run in runs):
+        return
+    for key, title in _TRAFFIC.items():
+        curves = {
+            pen: [
+                list(zip(run.course["iteration"], run.course[key], strict=True))
+                for run in runs
+                if run.course
+            ]
+            for pen, runs in groups.items()
+        }
+        caption = "The mean of the runs that are still going."
+        yield Chart(title, courses.by_iteration(curves, "In one iteration"), caption)
+
+
+def _topologies(findings: Findings, case: Case, groups: Groups) -> Section:
+    title = "Topologies and their traffic"
+    cases = findings.cases[: max(_TOPOLOGIES // len(groups), 1)]
+    first = [(pen, run) for pen, runs in groups.items() for run in runs if run.edges]
+    if not first:
+        return Section(title)
+    if case not in cases:
+        return Section(title, [f"Drawn only for the first {counted(len(cases), 'case')}."])
+    most = min(_EDGES // min(len(cases) * len(groups), _TOPOLOGIES), 2000)
+    charts = [
+        Chart(pen.name, network.topology(run.islands, run.edges, pen, most))
+        for pen, run in first[:_TOPOLOGIES]
+    ]
+    said = ["The first seed of each configuration. Within a drawing, a wider link carried more."]
+    if len(first) > _TOPOLOGIES:
+        said.append(f"Drawn only for the first {_TOPOLOGIES} configurations.")
+    return Section(title, said, charts, across=3)
+
+
+def _extent(findings: Findings) -> str:
+    return " · ".join(
+        [
+            counted(len(findings.configurations), "configuration"),
+            counted(len(findings.cases), "case"),
+            counted(len(findings.runs), "run"),
+        ]
+    )
+
+
+def _warnings(findings: Findings) -> Iterator[str]:
+    if len(findings.runs) < findings.planned:
+        yield f"Unfinished: {len(findings.runs):,} of {findings.planned:,} runs are done."
+    if failed := sum(run.error is not None for run in findings.runs):
+        yield f"{counted(failed, 'run')} failed; the errors are under “What was run”."
+
+
+def _setup(findings: Findings) -> Iterator[Grid]:
+    rows = [(name, _settings(own)) for name, own in findings.configurations.items()]
+    yield Grid(
+        "Settings", ["Configuration", "Settings"], [*rows, ("All", _settings(findings.shared))]
+    )
+    seeds: dict[tuple[str, str, str], list[str]] = {}
+    for run in findings.runs:
+        if run.error is not None:
+            key = (run.case, run.configuration, run.error[:500])
+            seeds.setdefault(key, []).append(str(run.seed))
+    if seeds:
+        failures = [(*key, ", ".join(each)) for key, each in seeds.items()]
+        yield Grid("Failed runs", ["Case", "Configuration", "Error", "Seeds"], failures)
+
+
+def _settings(settings: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{name} = {json.dumps(value, ensure_ascii=False, default=str)}"
+        for name, value in settings.items()
+    )
