@@ -46,11 +46,11 @@ def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
             "x": at[:, 0].tolist(),
             "y": at[:, 1].tolist(),
             "mode": "markers+text" if islands <= 24 else "markers",
-            "texttemplate": "%{pointNumber}",
+            "text": list(map(str, range(islands))),
             "textfont": {"color": "white", "size": 10},
             "marker": {"color": pen.colour, "size": 19 if islands <= 24 else 8, "opacity": 1},
             "customdata": list(zip(sent, received, strict=True)),
-            "hovertemplate": "Island %{pointNumber} sent %{customdata[0]:,} and was sent "
+            "hovertemplate": "Island %{text} sent %{customdata[0]:,} and was sent "
             "%{customdata[1]:,}<extra></extra>",
         }
     )

@@ -11,6 +11,8 @@ import numpy as np
 from swarm.base.arrays import Indices, Vector
 from swarm.base.errors import InputError
 from swarm.core.result import History
+from swarm.indicators.distances import igdp
+from swarm.problems import catalogue
 from swarm.records import summary
 from swarm.records.folder import RunFolder
 from swarm.studies.report import courses, network, page
@@ -65,16 +67,30 @@ def _fronts(folder: RunFolder, run: Record, result: Record) -> Iterator[Chart]:
     except InputError:  # The checkpoint is large, and people delete it.
         return
     signs = np.where(maximize, -1, 1)
+    if reference and earlier:
+        history, truth = folder.history(), reference * signs
+        curve = [
+            (float(np.interp(iteration, history.iteration, history.nfev)), igdp(f, truth))
+            for iteration, f in earlier
+        ]
+        curve.append((result["nfev"], igdp(result["fun"] * signs, truth)))
+        yield Chart("Convergence", courses.convergence({Pen("IGDp"): [curve]}, "IGDp"))
     stages = {
         Pen(f"iteration {iteration:,}", number): (f * signs).tolist()
-        for number, (iteration, f) in enumerate(earlier[:: max(len(earlier) // 4, 1)], 1)
+        for number, (iteration, f) in enumerate(earlier[:: len(earlier) // 3 + 1], 1)
     }
     if stages:
-        yield Chart("Convergence of the front", fronts(stages | final, reference, maximize, 300))
+        yield Chart("The front over time", fronts(stages | final, reference, maximize, 300))
 
 
 def _reference(run: Record, result: Record) -> Points | None:
-    return None
+    """A catalogue problem's front. A user's own would mean running their code."""
+    name, facts = run["request"].get("problem"), run["problem"]
+    # A run has indicators only if the front applied to it, which reversed directions undo.
+    if not result["indicators"] or name not in catalogue.names():
+        return None
+    problem = catalogue.get(name, variables=facts["variables"], objectives=facts["objectives"])
+    return problem.front().tolist() if problem.front else None
 
 
 def _traffic(folder: RunFolder, result: Record, history: History) -> Iterator[Chart]:
