@@ -75,6 +75,10 @@ class Scale:
     def place(self, values: Iterable[float]) -> list[float | None]:
         return rounded((self.zero if self.zero and each == 0 else each for each in values), 8)
 
+    def along(self, value: float) -> float:
+        """A number that grows evenly along the axis."""
+        return value if self.decades is None else math.log10(value or self.zero or 1)
+
     def axis(self, title: str) -> dict[str, Any]:
         if self.decades is None:
             return axis(title)

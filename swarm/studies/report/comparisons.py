@@ -51,12 +51,13 @@ def cost(samples: Mapping[Pen, Sample], title: str, unit: str, lower_is_better: 
             "legendrank": 2000,
         }
     ]
+    corners = _corners({pen: (across.along(x), up.along(y)) for pen, (x, y) in shown.items()})
     for pen, (x, y) in points.items():
         dot = pen.trace(
             x=across.place([x]),
             mode="markers+text" if len(points) <= 12 else "markers",
-            text=["   " + label(pen.name)],
-            textposition="top right",
+            text=[f"  {label(pen.name)}  "],
+            textposition=corners.get(pen, "middle right"),
             textfont={"color": pen.colour},
             cliponaxis=False,
             marker={"color": pen.colour, "size": 12, "symbol": pen.symbol},
@@ -122,6 +123,26 @@ def boxes(
         showlegend=False,
         height=max(90 + 40 * len(rows), 220),
     )
+
+
+def _corners(points: Mapping[Pen, tuple[float, float]]) -> dict[Pen, str]:
+    """For each point's name, the corner furthest from other points and the names so far."""
+    if not points:
+        return {}
+    at = np.array(list(points.values()))
+    # In units of about one name's width and height.
+    at = (at - at.min(axis=0)) / np.maximum(np.ptp(at, axis=0), 1e-300) * (10, 14)
+    steps = {"top right": (0.6, 0.6), "bottom right": (0.6, -0.6), "top left": (-0.6, 0.6)}
+    steps["bottom left"] = (-0.6, -0.6)
+    taken, corners = list(at), {}
+    for pen, point in zip(points, at, strict=True):
+        room = {
+            corner: np.abs(np.array(taken) - point - step).max(axis=1).clip(max=1).sum().round(6)
+            for corner, step in steps.items()
+        }
+        corners[pen] = max(room, key=room.__getitem__)
+        taken.append(point + steps[corners[pen]])
+    return corners
 
 
 def _quartiles(values: Sequence[float]) -> tuple[float, float]:

@@ -72,14 +72,16 @@ def by_iteration(curves: Mapping[Pen, Sequence[Curve]], title: str) -> Figure:
                 )
             )
     scale = Scale.fitting((y for line in lines for y in line["y"] if y is not None), span=30)
-    # Traffic often dies away to nothing, which only a linear axis shows.
-    yaxis = axis(title) if scale.zero else scale.axis(title)
+    if scale.zero:
+        for line in lines:
+            line["y"] = [scale.zero if y == 0 else y for y in line["y"]]
+            line["hoverinfo"] = "x+name"
     return figure(
         lines,
         xaxis=axis("Iteration"),
-        yaxis=yaxis | {"rangemode": "tozero"},
+        yaxis=scale.axis(title) | {"rangemode": "tozero"},
         showlegend=True,
-        height=340,
+        height=360,
     )
 
 

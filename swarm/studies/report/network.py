@@ -48,7 +48,7 @@ def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
             "mode": "markers+text" if islands <= 24 else "markers",
             "text": list(map(str, range(islands))),
             "textfont": {"color": "white", "size": 10},
-            "marker": {"color": pen.colour, "size": 19 if islands <= 24 else 8, "opacity": 1},
+            "marker": {"color": pen.colour, "size": 17 if islands <= 24 else 8, "opacity": 1},
             "customdata": list(zip(sent, received, strict=True)),
             "hovertemplate": "Island %{text} sent %{customdata[0]:,} and was sent "
             "%{customdata[1]:,}<extra></extra>",
@@ -64,7 +64,7 @@ def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
         title={"text": words, "font": {"size": 12}, "y": 0.02},
         margin={"l": 8, "r": 8, "t": 8, "b": 28},
         showlegend=False,
-        height=290,
+        height=260,
     )
 
 
@@ -85,7 +85,7 @@ def _arrows(at: Matrix, edges: Edges, pen: Pen) -> dict[str, Any]:
 
 def _positions(islands: int, edges: Edges) -> Matrix:
     """A sparse graph shows its own shape; any other sits on a circle."""
-    if 3 < islands <= 64 and len(edges) <= min(4 * islands, islands * (islands - 1) / 2):
+    if 3 < islands <= 64 and len(edges) <= min(3 * islands, islands * (islands - 1) / 2):
         import networkx as nx
 
         graph = nx.empty_graph(islands)

@@ -1,5 +1,6 @@
 """One self-contained HTML file from headings, sentences, figures and tables."""
 
+import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -65,4 +66,5 @@ def save(path: Path, text: str) -> Path:
 
 def _embedded(value: object) -> str:
     """JSON that cannot end the script element around it."""
-    return strict_json.dumps(value).replace("<", "\\u003c")
+    compact = json.dumps(json.loads(strict_json.dumps(value)), separators=(",", ":"))
+    return compact.replace("<", "\\u003c")

@@ -169,7 +169,7 @@ def _topologies(findings: Findings, case: Case, groups: Groups) -> Section:
     said = ["The first seed of each configuration. Within a drawing, a wider link carried more."]
     if len(first) > _TOPOLOGIES:
         said.append(f"Drawn only for the first {_TOPOLOGIES} configurations.")
-    return Section(title, said, charts, across=3)
+    return Section(title, said, charts, across=4)
 
 
 def _extent(findings: Findings) -> str:
