@@ -81,7 +81,7 @@ class Scale:
 
     def axis(self, title: str) -> dict[str, Any]:
         if self.decades is None:
-            return axis(title)
+            return axis(title, minexponent=6, separatethousands=True)
         logarithmic = axis(title, type="log")
         if self.zero is None:
             return logarithmic | ({"dtick": 1} if 3 < len(self.decades) < 5 else {})
@@ -97,7 +97,7 @@ def _power_of_ten(power: int) -> str:
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     return {
-        "title": {"text": label(title), "standoff": 10},
+        "title": {"text": label(title), "standoff": 10, "font": {"size": 14}},
         "gridcolor": GRID,
         "linecolor": GREY,
         "zeroline": False,

@@ -15,6 +15,8 @@ class Sample(NamedTuple):
 
     qualities: Sequence[float]
     costs: Sequence[float]
+    baseline: bool = False
+    """A single swarm has no topology: it is drawn, but neither wins nor denies a ring."""
 
 
 def unbeaten(points: Mapping[Pen, tuple[float, float]]) -> list[Pen]:
@@ -38,7 +40,9 @@ def cost(samples: Mapping[Pen, Sample], title: str, unit: str, lower_is_better: 
     across = Scale.fitting((x for x, _ in points.values()), span=10)
     up = Scale.fitting((y for pair in spreads.values() for y in pair), span=30)
     sign = 1 if lower_is_better else -1
-    best = unbeaten({pen: (x, sign * y) for pen, (x, y) in shown.items()})
+    best = unbeaten(
+        {pen: (x, sign * y) for pen, (x, y) in shown.items() if not samples[pen].baseline}
+    )
     data: list[dict[str, Any]] = [
         {
             "name": "nondominated",

@@ -55,3 +55,8 @@ def test_islands_show_all_their_traffic_even_when_links_are_left_out():
     drawn = network.topology(3, [(0, 1, 5), (1, 0, 2), (0, 2, 1)], A, most=1)
     assert drawn["data"][-1]["customdata"] == [(6, 2), (2, 5), (0, 1)]
     assert "busiest 1 drawn" in drawn["layout"]["title"]["text"]
+
+
+def test_a_single_swarm_does_not_hide_the_best_topology():
+    samples = {A: Sample([1], [0], baseline=True), B: Sample([2], [5]), C: Sample([3], [6])}
+    assert comparisons.cost(samples, "", "", True)["data"][0]["x"] == [5]
