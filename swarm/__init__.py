@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from swarm.core.result import Progress, Result
     from swarm.problems.problem import Problem
     from swarm.stored import replay, resume
+    from swarm.studies.running import study
 
 __all__ = [
     "InputError",
@@ -25,6 +26,7 @@ __all__ = [
     "replay",
     "resume",
     "shutdown",
+    "study",
 ]
 
 # Imported on first use: NumPy and numba would slow `swarm --help` and every actor's start.
@@ -32,6 +34,7 @@ _HOMES = {
     "minimize": "swarm.api",
     "replay": "swarm.stored",
     "resume": "swarm.stored",
+    "study": "swarm.studies.running",
     "Problem": "swarm.problems.problem",
     "Progress": "swarm.core.result",
     "Result": "swarm.core.result",

@@ -78,7 +78,7 @@ def minimize(
         RunError: The run could not be finished for another reason.
     """
     since = perf_counter()
-    chosen = _read_settings(settings)
+    chosen = read_settings(settings)
     for name, function in (("callback", callback), ("watch", watch)):
         if function is not None and not callable(function):
             raise InputError(f"{name} must be a function; got {function!r}")
@@ -128,7 +128,7 @@ def _prepare(
     return settings, Coordinator(plan, start)
 
 
-def _read_settings(given: dict[str, Any]) -> Settings:
+def read_settings(given: dict[str, Any]) -> Settings:
     """Check the settings, with graphs and arrays made plain and a seed drawn."""
     known = [*Settings.model_fields, "bounds", *(minimize.__kwdefaults__ or ())]
     for name in given:

@@ -9,13 +9,15 @@ import typer
 
 import swarm
 from swarm.base.errors import InputError, RunError, unknown
-from swarm.cli import listing, run, score, stored, streams
+from swarm.cli import listing, run, score, stored, streams, study
 from swarm.cli.status import Status
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 app.command("run")(run.command)
 app.command("resume")(stored.resume)
 app.command("replay")(stored.replay)
+app.command("study")(study.command)
+app.command("report")(study.report)
 app.command("score")(score.command)
 app.command("list")(listing.command)
 

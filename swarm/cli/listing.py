@@ -16,11 +16,13 @@ _ROOM_FOR_DESCRIPTIONS = 118
 def command(
     kind: Annotated[
         str | None,
-        typer.Argument(metavar="KIND", help="algorithms, problems, topologies or indicators."),
+        typer.Argument(
+            metavar="KIND", help="algorithms, problems, topologies, indicators or presets."
+        ),
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print a JSON list of objects.")] = False,
 ) -> None:
-    """Show the algorithms, problems, topologies or indicators."""
+    """Show the algorithms, problems, topologies, indicators or preset studies."""
     from swarm.records import strict_json
 
     if kind is None:
@@ -74,6 +76,14 @@ def _indicators() -> Iterator[Entry]:
     return _described(indicators.describe())
 
 
+def _presets() -> Iterator[Entry]:
+    from swarm.studies import design
+
+    return _described(
+        {name: design.read(path).heading.description for name, path in design.presets().items()}
+    )
+
+
 def _described(descriptions: dict[str, str]) -> Iterator[Entry]:
     return ({"name": name, "description": line} for name, line in descriptions.items())
 
@@ -83,6 +93,7 @@ _KINDS: dict[str, Callable[[], Iterator[Entry]]] = {
     "problems": _problems,
     "topologies": _topologies,
     "indicators": _indicators,
+    "presets": _presets,
 }
 
 

@@ -1,0 +1,42 @@
+"""Inline runs, spread over a Ray cluster as tasks of one CPU each."""
+
+from collections.abc import Generator, Iterable, Mapping
+from typing import Any
+
+import ray
+
+from swarm.engines.ray import pool
+from swarm.studies.findings import Run
+from swarm.studies.job import Job
+
+
+def spread(
+    jobs: Iterable[Job], parcels: Mapping[str, bytes], address: str | None
+) -> Generator[Run, None, None]:
+    """The runs as they finish. `parcels` has each case's problem."""
+    pool.connect(address, lambda _: None)
+    remote: Any = ray.remote
+    task = remote(num_cpus=1, max_retries=1)(_run)  # A second try outlives the loss of a node.
+    stored = {case: ray.put(parcel) for case, parcel in parcels.items()}
+    waiting = iter(jobs)
+    busy: dict[Any, Job] = {}
+    try:
+        while True:
+            room = 2 * max(1, ray.cluster_resources().get("CPU", 0))
+            while len(busy) < room and (job := next(waiting, None)):
+                busy[task.remote(job, stored[job.case])] = job
+            if not busy:
+                return
+            for finished in ray.wait(list(busy), timeout=1)[0]:
+                job = busy.pop(finished)
+                try:
+                    yield ray.get(finished)
+                except ray.exceptions.RayError as error:
+                    yield job.failed(f"the run's Ray task failed: {error}")
+    finally:
+        for unfinished in busy:
+            ray.cancel(unfinished, force=True)
+
+
+def _run(job: Job, parcel: bytes) -> Run:
+    return job.run_parcel(parcel)

@@ -1,0 +1,207 @@
+"""Every case crossed with every configuration, and all of it checked before the first run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from hashlib import sha256
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from swarm.api import read_settings
+from swarm.base.errors import InputError
+from swarm.core import planning
+from swarm.core.settings import Settings
+from swarm.problems.command import Command
+from swarm.problems.own import Request, declare, release, sources, try_out
+from swarm.problems.problem import Problem
+from swarm.problems.solutions import Solutions
+from swarm.studies.design import PROBLEM_KEYS, Design, Table
+from swarm.studies.findings import Case, Findings
+from swarm.studies.labels import label, plain
+from swarm.studies.measuring import case_of
+from swarm.studies.paths import anchored
+
+MOST_CELLS = 100_000
+_CASE_KEYS = (*PROBLEM_KEYS, "target", "tolerance")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One configuration on one case: `minimize(problem, **keywords)` with any seed."""
+
+    case: Case
+    configuration: str
+    varied: Table
+    problem: Problem
+    keywords: Table
+    address: str | None
+    """The cluster over which inline runs are spread."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    outline: Findings
+    """With no runs yet."""
+    cells: list[Cell]
+    seeds: range
+    identity: Table
+    """All that the results depend on, except the number of runs."""
+
+
+class _Choice(NamedTuple):
+    """A case or a configuration, and the settings that set it apart."""
+
+    name: str
+    settings: Table
+
+
+def lay_out(design: Design) -> Grid:
+    heading = design.heading
+    _check_tables(design)
+    on_case = {key: values for key, values in design.vary.items() if key in _CASE_KEYS}
+    others = {key: values for key, values in design.vary.items() if key not in _CASE_KEYS}
+    cases = _choices(design, "case", design.cases, on_case)
+    configurations = _choices(design, "configuration", design.configurations, others)
+    cells, files = [], dict[str, str]()
+    for case in cases:
+        cells += _cells(design, case, configurations, files)
+    outline = Findings(
+        title=heading.title,
+        description=heading.description,
+        cases=[cell.case for cell in cells[:: len(configurations)]],
+        configurations=plain(dict(configurations)),
+        shared=plain(design.run),
+        indicators=heading.indicators,
+        planned=len(cells) * heading.runs,
+        runs=[],
+    )
+    identity = {
+        "seed": heading.seed,
+        "indicators": heading.indicators,
+        "shared settings": design.run,
+        "cases": dict(cases),
+        "configurations": dict(configurations),
+        "files": files,
+    }
+    seeds = range(heading.seed, heading.seed + heading.runs)
+    return Grid(outline, cells, seeds, plain(identity, exact=True))
+
+
+def _check_tables(design: Design) -> None:
+    sides = (*design.vary.values(), design.cases, design.configurations)
+    if (count := prod(len(side) or 1 for side in sides)) > MOST_CELLS:
+        raise InputError(f"a study is limited to {MOST_CELLS:,} combinations; got {count:,}")
+    in_cases = {key for table in design.cases for key in table} - {"name"}
+    in_configurations = {key for table in design.configurations for key in table} - {"name"}
+    for key in sorted(in_configurations.intersection(PROBLEM_KEYS)):
+        raise InputError(f"[[configuration]]: {key} defines the problem; put it in a [[case]]")
+    for key in sorted((in_cases | in_configurations).intersection(design.vary)):
+        table = "case" if key in in_cases else "configuration"
+        raise InputError(f"{key} is in both [vary] and a [[{table}]]; keep one")
+    for key in sorted(in_cases & in_configurations):
+        raise InputError(f"{key} is in both a [[case]] and a [[configuration]]; keep one")
+
+
+def _choices(design: Design, kind: str, tables: list[Table], vary: Table) -> list[_Choice]:
+    choices: dict[str, Table] = {}
+    for table, values in product(tables or [{}], product(*vary.values())):
+        varied = dict(zip(vary, values, strict=True))
+        own = {key: value for key, value in table.items() if key != "name"}
+        if "name" in table:
+            name = ", ".join(filter(None, (str(table["name"]), label(varied))))
+        elif kind == "case":
+            given = design.run | own | varied
+            subject = {key: given[key] for key in ("problem", "command") if key in given}
+            name = label(subject | {key: own[key] for key in own if key in PROBLEM_KEYS} | varied)
+        else:
+            name = label(own | varied) or label(
+                {"algorithm": design.run.get("algorithm", "default")}
+            )
+        if name in choices:
+            raise InputError(
+                f"the {kind} {name!r} comes twice; remove one, or name each [[{kind}]]"
+            )
+        choices[name] = own | varied
+    return [_Choice(*each) for each in choices.items()]
+
+
+def _cells(
+    design: Design, case: _Choice, configurations: list[_Choice], files: dict[str, str]
+) -> Iterator[Cell]:
+    """Adds the digests of the user's files to `files`."""
+    where = case.name
+    try:
+        given = _merged(design, case.settings)
+        request = Request(**{key: given[key] for key in PROBLEM_KEYS if key in given})
+        problem, tried = declare(request), None
+        paths = sources(request, problem)
+        own = {"maximize": request.maximize, "on_error": request.on_error}
+        if isinstance(problem.model, Command):
+            own["timeout"] = request.timeout
+        checked = []
+        for configuration in configurations:
+            where = f"{configuration.name} on {case.name}"
+            keywords = _keywords(_merged(design, case.settings, configuration.settings))
+            inline = keywords.get("engine") == "inline"
+            address = keywords.pop("address", None) if inline else None
+            settings = read_settings(keywords | {"seed": design.heading.seed})
+            planning.check_names(settings)
+            tried = tried or _tried(problem, request, settings)
+            nothing = Solutions.empty(tried.variables, tried.objectives)
+            planning.make_plan(planning.fill_defaults(settings, tried), tried, nothing)
+            if Path(str(keywords.get("topology"))).is_absolute():
+                paths.append(Path(keywords["topology"]))
+            checked.append((configuration, keywords, address))
+    except InputError as error:
+        raise InputError(f"{where}: {error}" if where else str(error)) from None
+    assert tried
+    files |= {f"{case.name}: {p.name}": sha256(p.read_bytes()).hexdigest()[:12] for p in paths}
+    aims = [each.get(key) for _, each, _ in checked for key in ("target", "tolerance")]
+    described = case_of(tried, case.name, any(aim is not None for aim in aims))
+    for configuration, keywords, address in checked:
+        varied = plain(case.settings | configuration.settings)
+        yield Cell(described, configuration.name, varied, problem, keywords | own, address)
+
+
+def _tried(problem: Problem, request: Request, settings: Settings) -> Problem:
+    """The problem with its number of objectives, which only a call can show."""
+    try:
+        return try_out(problem, request, planning.trial_points(settings, problem))[0]
+    finally:
+        release(problem)
+
+
+def _merged(design: Design, *layers: Table) -> Table:
+    merged: Table = {}
+    sizes = {"population", "total_population"}
+    for layer in (design.run, *layers):
+        if sizes <= layer.keys():
+            raise InputError("give population or total_population, not both")
+        if sizes & layer.keys():
+            merged = {key: value for key, value in merged.items() if key not in sizes}
+        merged |= layer
+    return {key: anchored(key, value, design.home) for key, value in merged.items()}
+
+
+def _keywords(given: Table) -> Table:
+    """The settings as `minimize` takes them."""
+    keywords: dict[str, Any] = {}
+    options = {}
+    for key, value in given.items():
+        if key.startswith("options."):
+            options[key.removeprefix("options.")] = value
+        elif key not in PROBLEM_KEYS:
+            keywords[key] = value
+    total = keywords.pop("total_population", None)
+    settings = read_settings(keywords)
+    keywords["options"] = settings.options | options
+    if total is not None:
+        islands = planning.count_islands(settings)
+        if not isinstance(total, int) or total < islands:
+            raise InputError(
+                f"total_population must be a whole number, at least the {islands} islands; "
+                f"got {total!r}"
+            )
+        keywords["population"] = total // islands
+    return keywords

@@ -1,0 +1,41 @@
+"""The files that a study names, found from the study's own folder."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from swarm import topologies
+from swarm.base.errors import InputError
+from swarm.problems.command import split
+from swarm.problems.loading import names_a_file
+
+
+def anchored(key: str, value: Any, home: Path) -> Any:
+    """The value of a setting, with its relative paths starting at `home`."""
+    if key == "command" and value is not None:
+        program, *words = split(value)
+        program = _path(program, home) if "/" in program else program
+        return [program, *(_argument(word, home) for word in words)]
+    if key == "constraints" and isinstance(value, list | tuple):
+        return [anchored(key, each, home) for each in value]
+    if not isinstance(value, str):
+        return value
+    if key in ("problem", "constraints") and names_a_file(value):
+        return _path(value, home)
+    if key == "topology" and topologies.is_file(value):
+        return _path(value, home)
+    return value
+
+
+def _path(text: str, home: Path) -> str:
+    if "\\" in text and os.sep != "\\":
+        raise InputError(f"{text} has a backslash; write paths with /, from the study's folder")
+    return str(home / os.path.expanduser(text))  # noqa: PTH111 (~nobody stays a name)
+
+
+def _argument(word: str, home: Path) -> str:
+    option, sign, value = word.rpartition("=")
+    path = home / value
+    if os.path.isfile(path) or ("/" in value and os.path.isdir(path)):  # noqa: PTH112, PTH113
+        return f"{option}{sign}{path}"
+    return word

@@ -1,0 +1,44 @@
+"""results.csv: one row for each run."""
+
+import csv
+import json
+from pathlib import Path
+
+from swarm.base.errors import StorageError
+from swarm.studies.findings import Findings
+
+_MEASURES = (
+    *("iterations", "nfev", "messages", "bytes", "seconds"),
+    *("accepted", "ignored", "lost", "success", "violation"),
+)
+
+
+def write(findings: Findings, folder: Path) -> Path:
+    """A failed run has its `error`, and empty cells for its measures."""
+    varied = list(dict.fromkeys(key for run in findings.runs for key in run.varied))
+    single = ["fun"] if any(case.objectives == 1 for case in findings.cases) else []
+    several = findings.indicators if any(case.objectives > 1 for case in findings.cases) else []
+    measured = [*single, *several, *_MEASURES]
+    limits = [f"{key}_setting" if key in measured else key for key in varied]
+    rows: list[list[object]] = [["case", "configuration", *limits, "seed", *measured, "error"]]
+    for run in findings.runs:
+        values = {} if run.error else vars(run) | run.indicators
+        settings = [run.varied.get(key, findings.shared.get(key)) for key in varied]
+        names = [run.case, run.configuration]
+        rows.append([*names, *settings, run.seed, *map(values.get, measured), run.error])
+    path, draft = folder / "results.csv", folder / ".results.csv.part"
+    try:
+        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            csv.writer(file).writerows(map(_cell, row) for row in rows)
+        return draft.replace(path)
+    except OSError as error:
+        raise StorageError(f"cannot write '{path}': {error.strerror}") from None
+
+
+def _cell(value: object) -> object:
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    if isinstance(value, list | dict):
+        return json.dumps(value)
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value

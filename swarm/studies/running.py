@@ -1,0 +1,128 @@
+"""`study`: a design in, findings out."""
+
+import os
+import sys
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from time import monotonic
+
+from swarm.base.errors import InputError
+from swarm.studies import design, journal, results, workers
+from swarm.studies.findings import Findings, Run
+from swarm.studies.grid import Grid, lay_out
+from swarm.studies.job import Job, parcel_of
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A study so far. `done` includes the runs that failed, and those of earlier starts."""
+
+    done: int
+    failed: int
+    planned: int
+    seconds_left: float | None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a study, whose folder holds the `findings` so far."""
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__()
+        self.findings = findings
+
+
+def study(
+    source: design.Source,
+    out: str | os.PathLike[str],
+    *,
+    quick: bool = False,
+    watch: Callable[[str | Tally], object] | None = None,
+) -> Findings:
+    """Run every configuration on every case with the same seeds, and write the report.
+
+    Args:
+        source: A TOML file, a preset's name, or a dictionary of the same shape, which may hold
+            functions.
+        out: The study's folder. If it holds a part of this study, the rest is run.
+        quick: Apply the study's `[quick]` table.
+        watch: For displays: gets the name of a phase or, after each run, a `Tally`.
+
+    Raises:
+        InputError: The study cannot work, or `out` holds another; nothing was run.
+        ObjectiveError: A function failed when it was first tried; nothing was run.
+        KeyboardInterrupt: Ctrl-C, once the results so far are written. It has them as `findings`.
+    """
+    if not isinstance(out, str | os.PathLike) or not os.fspath(out):
+        raise InputError(f"out must be the path of a folder; got {out!r}")
+    if watch is not None and not callable(watch):
+        raise InputError(f"watch must be a function; got {watch!r}")
+    show, folder = watch or (lambda _: None), Path(os.path.expanduser(out))  # noqa: PTH111
+    show("Checking the study")
+    grid = lay_out(design.read(source, quick))
+    problems = {cell.case.name: cell.problem for cell in grid.cells}
+    parcels = {case: parcel_of(problem) for case, problem in problems.items()}
+    with journal.writing(folder, grid.outline, grid.identity) as record:
+        known, interrupted = journal.read(folder).runs, False
+        done, failed = len(known), sum(run.error is not None for run in known)
+        planned, began = grid.outline.planned, monotonic()
+        try:
+            show(Tally(done, failed, planned, None))
+            with closing(_missing_runs(grid, known, parcels)) as runs:
+                for made, run in enumerate(runs, 1):
+                    record(run)
+                    done, failed = done + 1, failed + (run.error is not None)
+                    left = (monotonic() - began) / made * (planned - done)
+                    show(Tally(done, failed, planned, left))
+        except KeyboardInterrupt:
+            interrupted = True
+        show("Writing the report")
+        findings = journal.read(folder)
+        publish(findings, folder)
+    if interrupted:
+        raise Interrupted(findings)
+    return findings
+
+
+def publish(findings: Findings, folder: Path) -> Path:
+    """Write results.csv, the tables and the report, whose path is returned."""
+    results.write(findings, folder)
+
+    from swarm.studies.report.study import write
+
+    return write(findings, folder)
+
+
+def _missing_runs(
+    grid: Grid, known: list[Run], parcels: dict[str, bytes]
+) -> Generator[Run, None, None]:
+    """Seed by seed, so that an unfinished study is balanced."""
+    made = {(run.case, run.configuration, run.seed) for run in known}
+    problems = {cell.case.name: cell.problem for cell in grid.cells}
+    cells = {(cell.case.name, cell.configuration): cell for cell in grid.cells}
+    indicators, first = grid.outline.indicators, grid.seeds[0]
+    jobs = (
+        Job(*names, seed, cell.varied, seed == first, indicators, cell.keywords)
+        for seed in grid.seeds
+        for names, cell in cells.items()
+        if (*names, seed) not in made
+    )
+    ray = sys.modules.get("ray")
+    pool = sys.modules.get("swarm.engines.ray.pool")
+    callers_ray = ray and ray.is_initialized() and not (pool and pool._connection)
+
+    def place(job: Job) -> tuple[bool, str | None]:
+        cell = cells[job.case, job.configuration]
+        return job.keywords.get("engine") == "inline", cell.address
+
+    for (inline, address), batch in groupby(jobs, place):
+        if not inline:
+            yield from (job.run(problems[job.case]) for job in batch)
+        elif address or callers_ray:
+            from swarm.studies import cluster
+
+            yield from cluster.spread(batch, parcels, address)
+        else:
+            yield from workers.spread(batch, parcels)
