@@ -1,7 +1,6 @@
 """One run of a study, wherever it is made."""
 
-import pickle
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from swarm.api import minimize
 from swarm.base.errors import InputError, RunError
 from swarm.problems.problem import Problem
-from swarm.problems.shipping import ship, unship
+from swarm.problems.shipping import unship
 from swarm.studies.findings import Run
 from swarm.studies.measuring import run_of
 
@@ -50,16 +49,8 @@ class Job:
         return Run(self.case, self.configuration, self.seed, self.varied, error[:2000] or "failed")
 
 
-def parcel_of(problem: Problem) -> bytes:
-    """The problem, for a process that may not have the user's files."""
-    import cloudpickle
-
-    return cloudpickle.dumps((ship(problem), problem.front))
-
-
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1)  # `unship` keeps the files of the latest problem only.
 def _opened(parcel: bytes) -> Problem:
-    shipped, front = pickle.loads(parcel)
-    problem = replace(unship(shipped), front=front)
+    problem = unship(parcel)
     threadpool_limits(1)
     return problem

@@ -80,7 +80,8 @@ def _indicators(result: Result, names: list[str]) -> dict[str, float]:
             values[name] = result.indicators["hypervolume_estimate"]
         elif problem.front or name == "spacing":  # It alone needs no reference.
             reference = problem.front() * problem.signs if problem.front else front
-            values |= {name: value for value in summary(front, reference, [name]).values()}
+            for value in summary(front, reference, [name]).values():
+                values[name] = value
     return values
 
 

@@ -10,10 +10,11 @@ from pathlib import Path
 from time import monotonic
 
 from swarm.base.errors import InputError
+from swarm.problems.shipping import ship
 from swarm.studies import design, journal, results, workers
 from swarm.studies.findings import Findings, Run
 from swarm.studies.grid import Grid, lay_out
-from swarm.studies.job import Job, parcel_of
+from swarm.studies.job import Job
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def study(
     show("Checking the study")
     grid = lay_out(design.read(source, quick))
     problems = {cell.case.name: cell.problem for cell in grid.cells}
-    parcels = {case: parcel_of(problem) for case, problem in problems.items()}
+    parcels = {case: ship(problem) for case, problem in problems.items()}
     with journal.writing(folder, grid.outline, grid.identity) as record:
         known, interrupted = journal.read(folder).runs, False
         done, failed = len(known), sum(run.error is not None for run in known)
