@@ -35,7 +35,6 @@ def command(
     swarm study my_study.toml --out studies/mine
     """
     from swarm.records import strict_json
-    from swarm.studies import verdict
     from swarm.studies.running import Interrupted, study
 
     interrupted = False
@@ -45,6 +44,9 @@ def command(
                 findings = study(source, out, quick=quick, watch=watch)
         except Interrupted as interruption:
             findings, interrupted = interruption.findings, True
+
+        from swarm.studies import verdict
+
         errors = [run.error for run in findings.runs if run.error]
         sentences = verdict.of(findings).sentences
         files = {"report": str(Path(out, "report.html")), "results": str(Path(out, "results.csv"))}
