@@ -63,7 +63,8 @@ def lay_out(design: Design) -> Grid:
     others = {key: values for key, values in design.vary.items() if key not in _CASE_KEYS}
     cases = _choices(design, "case", design.cases, on_case)
     configurations = _choices(design, "configuration", design.configurations, others)
-    cells, files = [], dict[str, str]()
+    cells: list[Cell] = []
+    files: dict[str, str] = {}
     for case in cases:
         cells += _cells(design, case, configurations, files)
     outline = Findings(

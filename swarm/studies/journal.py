@@ -125,5 +125,5 @@ def _parse(data: bytes, path: Path) -> tuple[dict[str, Any], Findings] | None:
 
 
 def _run(record: dict[str, Any]) -> Run:
-    rows = {name: [tuple(row) for row in record[name]] for name in ("convergence", "edges")}
-    return Run(**record | rows)
+    rows: dict[str, Any] = {key: list(map(tuple, record[key])) for key in ("convergence", "edges")}
+    return Run(**{**record, **rows})
