@@ -1,0 +1,54 @@
+"""A study's runs as the tables that rank tests take. Runs on one seed form a block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.stats import rankdata
+
+from swarm.base.arrays import Matrix
+from swarm.studies import measures
+from swarm.studies.findings import Case, Findings, Run
+from swarm.studies.statistics import FEWEST_BLOCKS, Comparison, compare
+
+
+@dataclass(frozen=True)
+class Ranking:
+    names: list[str]
+    table: Matrix
+    comparison: Comparison
+    blocks: str
+    """What a block is, in the plural."""
+    runs: dict[str, list[Run]]
+
+
+def by_configuration(findings: Findings, case: Case | None = None) -> dict[str, list[Run]]:
+    runs: dict[str, list[Run]] = {name: [] for name in findings.configurations}
+    for run in findings.runs:
+        if case is None or run.case == case.name:
+            runs[run.configuration].append(run)
+    return runs
+
+
+def of_case(findings: Findings, case: Case) -> Ranking | None:
+    """None for fronts without a reference, and until all configurations share a seed."""
+    runs, measure = by_configuration(findings, case), measures.quality(findings, case)
+    orders = [{run.seed: measure.order(run) for run in each} for each in runs.values()]
+    seeds = sorted(set.intersection(*map(set, orders)))
+    if not seeds or (case.objectives > 1 and case.reference is None):
+        return None
+    places = {key: n for n, key in enumerate(sorted({o[seed] for o in orders for seed in seeds}))}
+    table = np.array([[places[each[seed]] for each in orders] for seed in seeds], dtype=float)
+    table = rankdata(table).reshape(table.shape)
+    return Ranking(list(runs), table, compare(table), "seeds", runs)
+
+
+def overall(findings: Findings) -> Ranking | None:
+    """Each case is a block if there are enough of them; otherwise each seed of each case is."""
+    ranked = [ranking for case in findings.cases if (ranking := of_case(findings, case))]
+    if len(ranked) < 2:
+        return ranked[0] if ranked else None
+    if len(ranked) >= FEWEST_BLOCKS:
+        table, blocks = np.array([each.comparison.mean_ranks for each in ranked]), "cases"
+    else:
+        table, blocks = np.vstack([each.table for each in ranked]), "pairs of case and seed"
+    return Ranking(ranked[0].names, table, compare(table), blocks, by_configuration(findings))
