@@ -132,7 +132,7 @@ def _fronts(findings: Findings, case: Case, groups: Groups) -> Iterator[Chart]:
     if not found:
         return
     share = _FRONT_NUMBERS // (len(findings.cases) * (len(groups) + 1) * (case.objectives + 1))
-    most = max(share, 2)
+    most = max(min(share, 60) if case.objectives > 3 else share, 2)  # More lines hide each other.
     caption = "The first seed of each configuration. Double-click a name to see it alone."
     if max(map(len, found.values())) > most:
         caption += f" Thinned to {most} points each."
