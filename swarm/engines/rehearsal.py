@@ -39,7 +39,7 @@ def rehearse(plan: Plan, islands: Iterable[int]) -> None:
     problem = plan.problem
     for island in islands:
         role = plan.roles[island]
-        key = (role.algorithm, repr(role.options), problem.name, str(problem.objectives))
+        key = (role.algorithm, repr(role.options), problem.name, str(problem.objectives > 1))
         if key in _rehearsed:
             continue
         optimiser, rng = plan.optimiser(island), np.random.default_rng(0)

@@ -12,6 +12,7 @@ from swarm.api import read_settings
 from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.settings import Settings
+from swarm.engines.rehearsal import rehearse
 from swarm.problems.command import Command
 from swarm.problems.own import Request, declare, release, sources, try_out
 from swarm.problems.problem import Problem
@@ -150,7 +151,8 @@ def _cells(
             planning.check_names(settings)
             tried = tried or _tried(problem, request, settings)
             nothing = Solutions.empty(tried.variables, tried.objectives)
-            planning.make_plan(planning.fill_defaults(settings, tried), tried, nothing)
+            plan = planning.make_plan(planning.fill_defaults(settings, tried), tried, nothing)
+            rehearse(plan, range(plan.islands))  # Here, or every worker would compile for itself.
             if Path(str(keywords.get("topology"))).is_absolute():
                 paths.append(Path(keywords["topology"]))
             checked.append((configuration, keywords, address))

@@ -68,7 +68,6 @@ def run_of(
 
 
 def _indicators(result: Result, names: list[str]) -> dict[str, float]:
-    """An estimated hypervolume goes under the name that was asked for."""
     problem, values = result.problem, {}
     if result.violation:
         return {}
@@ -77,11 +76,10 @@ def _indicators(result: Result, names: list[str]) -> dict[str, float]:
         if name in result.indicators:
             values[name] = result.indicators[name]
         elif name == "hypervolume" and "hypervolume_estimate" in result.indicators:
-            values[name] = result.indicators["hypervolume_estimate"]
+            values["hypervolume_estimate"] = result.indicators["hypervolume_estimate"]
         elif problem.front or name == "spacing":  # It alone needs no reference.
             reference = problem.front() * problem.signs if problem.front else front
-            for value in summary(front, reference, [name]).values():
-                values[name] = value
+            values |= summary(front, reference, [name])
     return values
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from swarm.base.errors import StorageError
 from swarm.studies.findings import Findings
+from swarm.studies.table import inert
 
 _MEASURES = (
     *("iterations", "nfev", "messages", "bytes", "seconds"),
@@ -18,6 +19,8 @@ def write(findings: Findings, folder: Path) -> Path:
     varied = list(dict.fromkeys(key for run in findings.runs for key in run.varied))
     single = ["fun"] if any(case.objectives == 1 for case in findings.cases) else []
     several = findings.indicators if any(case.objectives > 1 for case in findings.cases) else []
+    if any("hypervolume_estimate" in run.indicators for run in findings.runs):
+        several = list(dict.fromkeys([*several, "hypervolume_estimate"]))
     measured = [*single, *several, *_MEASURES]
     limits = [f"{key}_setting" if key in measured else key for key in varied]
     rows: list[list[object]] = [["case", "configuration", *limits, "seed", *measured, "error"]]
@@ -36,9 +39,4 @@ def write(findings: Findings, folder: Path) -> Path:
 
 
 def _cell(value: object) -> object:
-    """Text that a spreadsheet would take for a formula gets an apostrophe."""
-    if isinstance(value, list | dict):
-        return json.dumps(value)
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return value
+    return json.dumps(value) if isinstance(value, list | dict) else inert(value)

@@ -10,6 +10,7 @@ from pathlib import Path
 from time import monotonic
 
 from swarm.base.errors import InputError
+from swarm.engines.rehearsal import CompileNotice
 from swarm.problems.shipping import ship
 from swarm.studies import design, journal, results, workers
 from swarm.studies.findings import Findings, Run
@@ -40,7 +41,7 @@ def study(
     out: str | os.PathLike[str],
     *,
     quick: bool = False,
-    watch: Callable[[str | Tally], object] | None = None,
+    watch: Callable[[str | Tally], None] | None = None,
 ) -> Findings:
     """Run every configuration on every case with the same seeds, and write the report.
 
@@ -62,7 +63,8 @@ def study(
         raise InputError(f"watch must be a function; got {watch!r}")
     show, folder = watch or (lambda _: None), Path(os.path.expanduser(out))  # noqa: PTH111
     show("Checking the study")
-    grid = lay_out(design.read(source, quick))
+    with CompileNotice(show):
+        grid = lay_out(design.read(source, quick))
     problems = {cell.case.name: cell.problem for cell in grid.cells}
     parcels = {case: ship(problem) for case, problem in problems.items()}
     with journal.writing(folder, grid.outline, grid.identity) as record:
@@ -112,7 +114,7 @@ def _missing_runs(
     )
     ray = sys.modules.get("ray")
     pool = sys.modules.get("swarm.engines.ray.pool")
-    callers_ray = ray and ray.is_initialized() and not (pool and pool._connection)
+    callers_ray = ray and ray.is_initialized() and not (pool and pool.is_ours())
 
     def place(job: Job) -> tuple[bool, str | None]:
         cell = cells[job.case, job.configuration]

@@ -36,7 +36,7 @@ class Table:
 
     def csv(self) -> str:
         text = io.StringIO()
-        rows = (map(inert, row) for row in [self.columns, *self.rows])
+        rows = [map(inert, self.columns), *(map(inert, row) for row in self.rows)]
         csv.writer(text, lineterminator="\n").writerows(rows)
         return text.getvalue()
 

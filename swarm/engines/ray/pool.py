@@ -51,6 +51,11 @@ def connect(address: str | None, announce: Callable[[str], None]) -> bool:
         return _connection is not None and _connection.address is None
 
 
+def is_ours() -> bool:
+    """Whether this package, and not the caller, started or joined the Ray that is up."""
+    return _connection is not None
+
+
 def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
     with _lock:
         if _idle[node] and not (any(needs) or fresh):
