@@ -89,6 +89,9 @@ context = ray.init(include_dashboard=False)
 assert swarm.minimize("cec2008-sphere", islands=1, iterations=5).success
 swarm.shutdown()
 assert ray.is_initialized()
+inline = {"runs": 2, "run": {"problem": "sphere", "engine": "inline", "iterations": 5}}
+assert [run.error for run in swarm.study(inline, "study").runs] == [None, None]
+assert "swarm.studies.cluster" in sys.modules
 joiner = "import sys, swarm; print(swarm.minimize('dtlz2', islands=2, address=sys.argv[1]).message)"
 subprocess.run([sys.executable, "-c", joiner, context.address_info["gcs_address"]], check=True)
 """
