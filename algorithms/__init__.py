@@ -8,6 +8,12 @@ from swarm.base.errors import unknown
 __all__ = ["Algorithm", "get", "names"]
 
 _FAMILIES = {
+    "auto": ("auto",),
+    "cmaes": ("cmaes",),
+    "lshade": ("lshade",),
+    "compass": ("compass",),
+    "bfgs": ("bfgs",),
+    "nsga3": ("nsga3", "nsga3-de"),
     "pso": ("pso",),
     "ga": ("ga",),
     "ga_pso": ("ga-pso", "fuzzy-ga-pso"),

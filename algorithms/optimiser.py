@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
@@ -27,6 +28,9 @@ class Context:
     integer: Mask | None = None
     """Variables that the problem rounds. Their bounds reach half a step past the last values, so
     an optimiser can treat them as real, or give them moves of their own. It gets its `x` back."""
+    constrained: bool = False
+    evaluations: float = inf
+    """This island's budget, as far as it is known."""
 
     @property
     def variables(self) -> int:
@@ -89,3 +93,5 @@ class Algorithm:
     build: Callable[[Context, Any, np.random.Generator], Optimiser]
     population: int = 32
     least_population: int = 1
+    label: Callable[[Context, Any], str] | None = None
+    """What an island really runs, if that depends on the task."""

@@ -69,7 +69,7 @@ def minimize(
         out: A new folder in which to keep the run.
         **settings: `algorithm`, `options`, `islands`, `population`, `x0`, `topology`, `fanout`,
             `send_every`, `iterations`, `evaluations`, `seconds`, `target`, `tolerance`,
-            `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `ports`, `cpus`,
+            `patience`, `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `ports`, `cpus`,
             `gpus`, `max_restarts` and `checkpoint_seconds`.
 
     Raises:

@@ -1,4 +1,4 @@
-"""An elitist genetic algorithm: the best of parents and children survive, and mate by tournament.
+"""An elitist genetic algorithm: the best of parents and children survive, and breed.
 
 Migrants compete for survival as children do.
 """
@@ -13,13 +13,20 @@ import numpy as np
 from swarm.algorithms.optimiser import Context
 from swarm.algorithms.parts.archive import Archive
 from swarm.algorithms.parts.dominance import distinct
-from swarm.algorithms.parts.variation import Chance, Variation, VariationOptions, tournaments
+from swarm.algorithms.parts.variation import Chance, MutationOptions, Variation, tournaments
 from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.problems.solutions import Solutions
 
 Survival: TypeAlias = Callable[[Matrix, Vector, int, int], tuple[Indices, int]]
 """The survivors, best first, and how many are nondominated, given distinct rows, a size, and how
 many of the first rows are a front among themselves."""
+Breed: TypeAlias = Callable[[Variation, Solutions, int, Chance], Matrix]
+"""So many children of parents that are sorted best first."""
+
+
+def by_tournament(variation: Variation, parents: Solutions, count: int, chance: Chance) -> Matrix:
+    mates = tournaments(len(parents), count + count % 2, chance.next_key())
+    return variation.twins(parents.x, mates, chance)[:count]
 
 
 @dataclass(slots=True, eq=False)
@@ -35,21 +42,21 @@ class Generations:
     def __init__(
         self,
         context: Context,
-        options: VariationOptions,
+        options: MutationOptions,
         rng: np.random.Generator,
         survival: Survival,
         size: int,
+        breed: Breed = by_tournament,
     ) -> None:
         self.population, self.survival, self.size = context.population, survival, size
-        self.variation = Variation(context, options)
+        self.variation, self.breed = Variation(context, options), breed
         self.state = State(Chance.of(rng), Archive.empty(context.variables, context.objectives))
 
     def ask(self, progress: float) -> Matrix:
-        chance, x, count = self.state.chance, self.state.parents.members.x, self.population
-        if not (chance.launched and len(x)):
+        chance, parents = self.state.chance, self.state.parents.members
+        if not (chance.launched and len(parents)):
             return self.variation.scatter(chance)
-        mates = tournaments(len(x), count + count % 2, chance.next_key())
-        return self.variation.twins(x, mates, chance)[:count]
+        return self.breed(self.variation, parents, self.population, chance)
 
     def tell(self, solutions: Solutions) -> None:
         self.state.parents.offer(solutions, partial(self._survivors, own=True), own=True)

@@ -81,16 +81,16 @@ class Variation:
         crossed = cross(
             x, first, second, self.box, self.whole, rate, eta, litter, chance.next_key()
         )
-        return self._mutate(crossed, x, first, second, chance)
+        return self.mutated(crossed, x, first, second, chance)
 
     def twins(self, x: Matrix, mates: Indices, chance: Chance) -> Matrix:
         """Two complementary children of each successive pair of `mates`."""
         return self.children(x, mates, mates.reshape(-1, 2)[:, ::-1].ravel(), chance, litter=2)
 
     def mutants(self, x: Matrix, rows: Indices, chance: Chance) -> Matrix:
-        return self._mutate(x.take(rows, 0), x, rows, rows, chance)
+        return self.mutated(x.take(rows, 0), x, rows, rows, chance)
 
-    def _mutate(
+    def mutated(
         self, young: Matrix, x: Matrix, first: Indices, second: Indices, chance: Chance
     ) -> Matrix:
         rules = self.box, self.whole, self.free, self.rate, self.options.mutation_eta

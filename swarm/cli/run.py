@@ -48,7 +48,7 @@ def command(
     x0: Annotated[list[str] | None, text("X1,X2,...", "A point to start from. Repeatable.")] = None,
     algorithm: Annotated[
         str | None,
-        text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: by the problem."),
+        text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: auto."),
     ] = None,
     options: Annotated[
         list[str] | None, text("OPTION=VALUE", "An option of the algorithm. Repeatable.", "--set")
@@ -56,7 +56,7 @@ def command(
     islands: Annotated[int | None, whole("Number of islands. Default: 4.")] = None,
     population: Annotated[int | None, whole("Population of each island.")] = None,
     topology: Annotated[
-        str | None, text("NAME|FILE", "Who sends to whom, or a graph's file. Default: ring.")
+        str | None, text("NAME|FILE", "Who sends to whom, or a graph's file.")
     ] = None,
     fanout: Annotated[int | None, whole("Receivers of each gossip message.")] = None,
     send_every: Annotated[
@@ -64,13 +64,12 @@ def command(
     ] = None,
     delay: Annotated[int | None, whole("Hold each message for N further iterations.")] = None,
     loss: Annotated[float | None, number("P", "Lose each message with this chance.")] = None,
-    iterations: Annotated[
-        int | None, whole("Stop after N iterations. Default: 1000, with no other budget.")
-    ] = None,
+    iterations: Annotated[int | None, whole("Stop after N iterations.")] = None,
     evaluations: Annotated[int | None, whole("Stop after N evaluations in all.")] = None,
     seconds: Annotated[float | None, number("S", "Stop after S seconds of search.")] = None,
     target: Annotated[float | None, number("F", "Stop at this objective value.")] = None,
     tolerance: Annotated[float | None, number("D", "Stop this near the known optimum.")] = None,
+    patience: Annotated[int | None, whole("Stop after N iterations without gain.")] = None,
     horizon: Annotated[
         int | None, whole("Iterations over which schedules, such as the inertia, run.")
     ] = None,
@@ -141,6 +140,7 @@ def command(
         "seconds": seconds,
         "target": target,
         "tolerance": tolerance,
+        "patience": patience,
         "horizon": horizon,
         "seed": seed,
         "engine": engine,

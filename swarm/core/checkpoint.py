@@ -1,6 +1,7 @@
 """All that the coordinator knows of a run, in a form from which the run can go on."""
 
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, NamedTuple
 
 from swarm.base.arrays import Matrix
@@ -32,6 +33,8 @@ class Checkpoint:
     fronts: dict[int, Matrix] = field(default_factory=dict)
     total: Tally = field(default_factory=Tally)
     lag: int = 0
+    gained: tuple[int, float] = (0, inf)
+    """When the best value last fell by more than a trifle, and to what."""
     seconds: float = 0.0
     ending: Ending | None = None
     """None while the run goes on."""

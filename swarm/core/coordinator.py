@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
@@ -11,6 +12,9 @@ from swarm.core.report import Account, Past, Report, Score
 from swarm.core.result import Ending
 from swarm.core.selection import best_of, merged_front
 from swarm.problems.solutions import Solutions
+
+REVIEW = 10
+"""Iterations between looks at whether the run has converged."""
 
 
 class Coordinator:
@@ -98,7 +102,12 @@ class Coordinator:
             self.fail(report.failure)
         if group in self._clocks:
             self._set_clock(group, None if report.finished else report.clock)
-            self.floor = min(self._groups_at, default=max(self.floor, report.clock))
+            before, self.floor = (
+                self.floor,
+                min(self._groups_at, default=max(self.floor, report.clock)),
+            )
+            if self.plan.patience and self.floor // REVIEW > before // REVIEW and self._clocks:
+                self._review(self.plan.patience)
 
     def best(self) -> Solutions:
         # Islands that were saved exactly still hold all of the earlier best that they want.
@@ -110,6 +119,13 @@ class Coordinator:
         return replace(
             self.known, best=self.best(), account=account, seconds=seconds, exact=exact, ending=None
         )
+
+    def _review(self, patience: int) -> None:
+        (since, mark), best = self.known.gained, self.known.total.best
+        if best == inf or mark - best > 1e-9 * abs(best) + 1e-14:
+            self.known.gained = self.floor, best
+        elif self.floor - since >= patience:
+            self.stop("converged")
 
     def _slowest_besides(self, group: int) -> int | None:
         own = self._clocks.get(group)

@@ -63,6 +63,7 @@ def result_of(
         "target": f"reached the target after {iterations:,} iterations",
         "iterations": f"completed {iterations:,} iterations",
         "evaluations": f"spent {nfev:,} evaluations",
+        "converged": f"converged after {nfev:,} evaluations",
         "seconds": f"used its {plan.seconds or 0:g} seconds",
         "callback": f"stopped by the callback after {iterations:,} iterations",
         "interrupted": f"interrupted after {iterations:,} iterations",
@@ -92,12 +93,10 @@ def result_of(
         seconds=Seconds(startup, final.seconds),
         traffic=traffic,
         indicators=_indicators(best, problem),
-        notes=(*notes, *_mishaps(final, traffic)),
+        notes=(*notes, *_choices(plan, settings), *_mishaps(final, traffic)),
         islands=tuple(
-            IslandRecord(n, role.algorithm, *place[:2], *score[:2], *place[2:])
-            for n, (role, place, score) in enumerate(
-                zip(plan.roles, final.places, final.scores, strict=True)
-            )
+            IslandRecord(n, plan.label(n), *place[:2], *score[:2], *place[2:])
+            for n, (place, score) in enumerate(zip(final.places, final.scores, strict=True))
         ),
         history=final.chronicle.history(float(problem.signs[0])),
         fronts={t: f * problem.signs for t, f in sorted(final.fronts.items()) if len(f)},
@@ -116,6 +115,17 @@ def why_nothing(plan: Plan, final: Checkpoint) -> BaseException:
         f"none of the {nfev:,} evaluations of {plan.problem.name} gave a finite value"
         + _causes(final)
     )
+
+
+def _choices(plan: Plan, settings: Settings) -> Iterator[str]:
+    if settings.algorithm == "auto":
+        searchers = ", ".join(dict.fromkeys(map(plan.label, range(plan.islands))))
+        limits = (
+            f", with at most {settings.evaluations:,} evaluations" if settings.evaluations else ""
+        )
+        if settings.patience:
+            limits += f", until {settings.patience:,} iterations bring no gain"
+        yield f"auto ran {searchers}{limits}."
 
 
 def _mishaps(final: Checkpoint, traffic: Traffic) -> Iterator[str]:

@@ -22,10 +22,16 @@ def unpack(data: bytes, like: Any = None) -> Any:
 
 
 def revive(value: Any, like: Any) -> Any:
-    if not is_dataclass(like) or isinstance(like, Solutions | type):
+    if isinstance(like, list) and like and all(map(_is_record, like)):
+        return [revive(*pair) for pair in zip(value, like, strict=True)]
+    if not _is_record(like):
         return value
     names = [field.name for field in fields(like)]
     return replace(like, **{name: revive(value[name], getattr(like, name)) for name in names})
+
+
+def _is_record(value: object) -> bool:
+    return is_dataclass(value) and not isinstance(value, Solutions)
 
 
 def _encode(value: Any) -> object:

@@ -41,6 +41,7 @@ class Plan:
     seconds: float | None
     goal: float
     """The minimised value at which the run stops; -inf without a target."""
+    patience: int | None
     horizon: int
     pace: Literal["horizon", "budget", "clock"]
     """What drives schedules: the horizon alone, also the evaluations spent, or the time spent."""
@@ -65,8 +66,17 @@ class Plan:
         return min(round(elapsed / self.seconds, 3), 1.0)
 
     def optimiser(self, island: int) -> Optimiser:
-        role, problem = self.roles[island], self.problem
-        context = Context(
+        role, rng = self.roles[island], stream(self.seed, "search", island)
+        return algorithms.get(role.algorithm).build(self._context(role), role.options, rng)
+
+    def label(self, island: int) -> str:
+        role = self.roles[island]
+        label = algorithms.get(role.algorithm).label
+        return label(self._context(role), role.options) if label else role.algorithm
+
+    def _context(self, role: Role) -> Context:
+        problem = self.problem
+        return Context(
             *problem.search_box(),
             problem.objectives,
             role.population,
@@ -74,6 +84,6 @@ class Plan:
             role.index,
             role.peers,
             problem.integer,
+            problem.constraints > 0,
+            min(role.quota, self.horizon * role.population),
         )
-        rng = stream(self.seed, "search", island)
-        return algorithms.get(role.algorithm).build(context, role.options, rng)

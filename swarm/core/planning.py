@@ -13,7 +13,7 @@ from swarm.base.streams import stream
 from swarm.core import team
 from swarm.core.links import Links
 from swarm.core.plan import Plan, Role
-from swarm.core.settings import Settings
+from swarm.core.settings import Edges, Settings
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
@@ -39,7 +39,7 @@ def check_names(settings: Settings) -> None:
     for name in ("address", "cpus", "gpus"):
         if settings.engine == "inline" and getattr(settings, name):
             raise InputError(f"{name} needs the ray engine; inline runs in this process")
-    topologies.build(settings.topology, islands, seed=0, horizon=1, fanout=settings.fanout)
+    topologies.build(_topology(settings), islands, seed=0, horizon=1, fanout=settings.fanout)
     if settings.evaluations and settings.evaluations < islands:
         raise InputError(
             f"{islands} islands need at least {islands} evaluations; got {settings.evaluations}"
@@ -50,8 +50,9 @@ def trial_points(settings: Settings, problem: Problem) -> Matrix:
     """Candidates for the first points of island 0, on which the user's function is checked."""
     assert settings.seed is not None
     islands = count_islands(settings)
-    sizes = [member.population or 1 for member in team.members(settings)]
-    populations = list(islice(cycle(sizes or [settings.population or 10]), islands))
+    if settings.algorithm in (None, "auto"):  # Its population waits for the objectives' number.
+        settings = settings.model_copy(update={"population": settings.population or 4})
+    populations = _populations(settings)
     quota = _quotas(settings.evaluations, populations)[0]
     rows = int(min(10, populations[0], quota))
     drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (rows, problem.variables))
@@ -71,14 +72,15 @@ def starting_points(settings: Settings, problem: Problem) -> Matrix:
 
 
 def fill_defaults(settings: Settings, problem: Problem) -> Settings:
-    chosen = settings.algorithm or team.default_algorithm(problem)
-    members = team.members(settings.model_copy(update={"algorithm": chosen}))
+    if settings.algorithm in (None, "auto"):
+        settings = _for_auto(settings, problem)
+    members = team.members(settings)
     for member in members:
         team.check_fit(member, problem)
     filled: dict[str, Any] = {"algorithm": members, "options": {}, "population": None}
     if len(members) == 1:
         filled = members[0].model_dump()
-    filled["islands"] = count_islands(settings)
+    filled |= {"islands": count_islands(settings), "topology": _topology(settings)}
     if not (settings.iterations or settings.evaluations or settings.seconds):
         filled["iterations"] = ITERATIONS
         if settings.target is not None or settings.tolerance is not None:
@@ -111,7 +113,7 @@ def make_plan(
         problem=problem,
         roles=roles,
         topology=topologies.build(
-            settings.topology,
+            _topology(settings),
             len(roles),
             seed=settings.seed,
             horizon=horizon,
@@ -123,6 +125,7 @@ def make_plan(
         max_lag=0 if settings.engine == "inline" else lag,
         seconds=settings.seconds,
         goal=_goal(settings, problem),
+        patience=settings.patience,
         horizon=horizon,
         pace="horizon" if settings.horizon else "budget" if length else "clock",
         send_every=settings.send_every,
@@ -131,9 +134,37 @@ def make_plan(
     )
 
 
+def _topology(settings: Settings) -> str | Edges:
+    if settings.topology is not None:
+        return settings.topology
+    if settings.algorithm not in (None, "auto"):
+        return "ring"
+    # Its searchers each need the best that any has found, and a migrant is not sent on.
+    return "broadcast" if count_islands(settings) <= 16 else "gossip-log"
+
+
+def _for_auto(settings: Settings, problem: Problem) -> Settings:
+    from swarm.algorithms import auto
+
+    islands, evaluations, patience = (
+        count_islands(settings),
+        settings.evaluations,
+        settings.patience,
+    )
+    aimed = settings.target is not None or settings.tolerance is not None
+    unlimited = not (settings.iterations or evaluations or settings.seconds)
+    if unlimited:
+        evaluations = auto.budget(problem.variables, problem.objectives) * (5 if aimed else 1)
+    population = settings.population or auto.population(problem.objectives, islands, evaluations)
+    if evaluations and unlimited and not (aimed or patience) and problem.objectives == 1:
+        patience = ceil(evaluations / (4 * islands * population))
+    chosen = {"evaluations": evaluations, "population": population, "patience": patience}
+    return settings.model_copy(update=chosen)
+
+
 def _populations(settings: Settings) -> list[int]:
     sizes = cycle(member.population or 1 for member in team.members(settings))
-    return list(islice(sizes, settings.islands))
+    return list(islice(sizes, count_islands(settings)))
 
 
 def _length(settings: Settings) -> int | None:
@@ -177,6 +208,8 @@ def _roles(settings: Settings, problem: Problem, trial: Solutions) -> tuple[Role
 
 
 def _goal(settings: Settings, problem: Problem) -> float:
+    if settings.patience and problem.objectives > 1:
+        raise InputError(f"patience needs one objective, and {problem.name} has several")
     if settings.target is None and settings.tolerance is None:
         return -inf
     if problem.objectives > 1:

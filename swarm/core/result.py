@@ -8,7 +8,14 @@ from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
 
 Ending = Literal[
-    "iterations", "evaluations", "seconds", "target", "callback", "interrupted", "failed"
+    "iterations",
+    "evaluations",
+    "seconds",
+    "target",
+    "converged",
+    "callback",
+    "interrupted",
+    "failed",
 ]
 
 

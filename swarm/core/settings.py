@@ -37,7 +37,7 @@ class Settings(Checked):
     )
     x0: list[list[float]] | None = Field(None, description="Points to start from.")
 
-    topology: str | Edges = Field("ring", description="Who sends to whom.")
+    topology: str | Edges | None = Field(None, description="Who sends to whom.")
     fanout: Count | None = Field(None, description="Receivers of each gossip message.")
     send_every: Count | None = Field(
         None, description="Send the best every so many iterations, instead of on improvement."
@@ -52,6 +52,7 @@ class Settings(Checked):
     tolerance: float | None = Field(
         None, ge=0, description="Stop this close to the problem's known optimum."
     )
+    patience: Count | None = Field(None, description="Stop after so many iterations without gain.")
     horizon: Count | None = Field(
         None, description="Iterations over which schedules, such as the falling inertia, run."
     )

@@ -11,22 +11,16 @@ from swarm.core.settings import Member, Settings
 from swarm.problems.problem import Problem
 
 
-def default_algorithm(problem: Problem) -> str:
-    if problem.objectives == 1:
-        return "pso"
-    return "mopso-sigma" if problem.objectives <= 3 else "dmopso"
-
-
 def members(settings: Settings) -> list[Member]:
     """The team in full.
 
     A shared option goes to each member that has it, and `gwo.population` to the gwo members only.
     A member's own entries come before both.
     """
-    given = settings.algorithm or []
+    given = settings.algorithm or "auto"
     team = [Member(algorithm=given)] if isinstance(given, str) else given
     offered = [_offered(algorithms.get(member.algorithm)) for member in team]
-    for name in settings.options if team else ():
+    for name in settings.options:
         if not any(name in names for names in offered):
             known = {
                 each: None for names in offered for each in names if ("." in each) == ("." in name)
@@ -46,7 +40,7 @@ def check_fit(member: Member, problem: Problem) -> None:
         takes = "one objective" if algorithm.objectives == "one" else "several objectives"
         raise InputError(
             f"{algorithm.name} takes {takes}, and {problem.name} has {problem.objectives} "
-            f"(try {default_algorithm(problem)})"
+            "(try auto)"
         )
 
 

@@ -4,6 +4,7 @@ import os
 import platform
 
 from swarm.core.checkpoint import Checkpoint
+from swarm.core.coordinator import REVIEW
 from swarm.core.group import Group
 from swarm.core.report import REFRESH
 from swarm.engines.rehearsal import rehearse
@@ -32,5 +33,7 @@ def run(supervisor: Supervisor) -> Checkpoint:
                 if save:
                     supervisor.save(exact=True, since=elapsed)
                 supervisor.attend()
+            elif plan.patience and group.clock % REVIEW == 0:
+                coordinator.receive(0, group.report(full=False))
         coordinator.receive(0, group.report(full=True, save=plan.recorded))
     return supervisor.conclude(exact=True)

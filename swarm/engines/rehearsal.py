@@ -6,6 +6,7 @@ from threading import Event
 import numpy as np
 from numba.core import event
 
+from swarm.algorithms.parts.relay import Relay
 from swarm.core.plan import Plan
 from swarm.core.selection import best_of
 from swarm.problems.problem import Formula
@@ -39,14 +40,16 @@ def rehearse(plan: Plan, islands: Iterable[int]) -> None:
     problem = plan.problem
     for island in islands:
         role = plan.roles[island]
-        key = (role.algorithm, repr(role.options), problem.name, str(problem.objectives > 1))
+        key = (plan.label(island), repr(role.options), problem.name, str(problem.objectives > 1))
         if key in _rehearsed:
             continue
         optimiser, rng = plan.optimiser(island), np.random.default_rng(0)
-        for step in range(4):
-            x = optimiser.ask(step / 4)
+        for step in range(40 if isinstance(optimiser, Relay) else 4):
+            x = optimiser.ask(step % 4 / 4)
             f = rng.random((len(x), problem.objectives))
-            solutions, _ = problem.minimised(x, f / f.sum(axis=1, keepdims=True), None)
+            solutions, _ = problem.minimised(
+                x, f / (f.sum(axis=1, keepdims=True) + 0.1) - step, None
+            )
             optimiser.tell(solutions)
             optimiser.news()
             optimiser.absorb(solutions.copy())

@@ -18,6 +18,7 @@ from swarm.problems.solutions import Solutions
 pytestmark = pytest.mark.filterwarnings("error")
 
 VARIANTS = [
+    ("auto", {"front": 16}),
     ("pso", {"constriction": True}),
     ("pso", {"inertia": "fuzzy"}),
     ("dmopso", {"normalize": False}),
@@ -34,12 +35,16 @@ VARIANTS = [
 CENTRE = 3.0
 
 
+def has_front(name, options):
+    return algorithms.get(name).objectives == "several" or "front" in options
+
+
 class Trial:
     """An optimiser on bowls whose centres are far from the middle of the box."""
 
     def __init__(self, name, options, seed=1, population=16, low=-5, high=5, variables=5, **more):
         algorithm = algorithms.get(name)
-        self.objectives = 1 if algorithm.objectives == "one" else more.get("objectives", 2)
+        self.objectives = more.get("objectives", 2) if has_front(name, options) else 1
         self.low, self.high = np.full(variables, low, float), np.full(variables, high, float)
         self.population = max(population, algorithm.least_population)
         start = more.get("start", np.empty((0, variables)))
@@ -229,7 +234,7 @@ def test_it_beats_random_search_in_any_units(make, units):
 
 def test_integer_and_binary_variables_take_only_their_values(variant):
     name, options = variant
-    several, seen = algorithms.get(name).objectives != "one", []
+    several, seen = has_front(name, options), []
 
     def bowl(x):
         seen.append(x.copy())

@@ -1,0 +1,86 @@
+"""A team of unlike searchers, chosen from what the problem declares and dealt around the islands.
+
+With fewer islands than searchers, those for one objective take turns on an island.
+"""
+
+from collections.abc import Callable
+from math import ceil
+
+import numpy as np
+from pydantic import Field
+
+from swarm import algorithms
+from swarm.algorithms import bfgs, cmaes, compass, lshade, nsga3
+from swarm.algorithms.optimiser import Algorithm, Context, Optimiser
+from swarm.algorithms.parts.relay import Relay, Search
+from swarm.base.errors import InputError, unknown
+
+SEARCHES: dict[str, Callable[[Context], Search]] = {
+    "cmaes": cmaes.Cmaes,
+    "lshade": lshade.Lshade,
+    "compass": compass.Compass,
+    "bfgs": bfgs.Bfgs,
+}
+
+
+class Options(nsga3.FrontOptions):
+    without: str | None = Field(default=None, description="A searcher to leave out of the team")
+
+
+def team(context: Context, options: Options) -> list[str]:
+    """The searchers of this island."""
+    if context.objectives > 1:
+        names = ["nsga3", "nsga3-de", "nsga3", "nsga3"]
+    else:
+        free = context.low < context.high
+        real = free if context.integer is None else free & ~context.integer
+        # Gradients need real variables, and lead straight into a constraint.
+        smooth = real.any() and not context.constrained and len(free) <= bfgs.MOST_VARIABLES
+        names = ["cmaes", "lshade", "compass", "bfgs" if smooth else "lshade"]
+    if options.without and options.without not in names:
+        raise unknown("searcher", options.without, dict.fromkeys(names))
+    if not (names := [name for name in names if name != options.without]):
+        raise InputError(f"without {options.without}, the team is empty")
+    return names[context.index % len(names) :: context.peers][
+        : 1 if context.objectives > 1 else None
+    ]
+
+
+def build(context: Context, options: Options, rng: np.random.Generator) -> Optimiser:
+    names = team(context, options)
+    if context.objectives == 1:
+        return Relay([SEARCHES[name] for name in names], context, rng)
+    algorithm = algorithms.get(names[0])
+    return algorithm.build(context, algorithm.options.parse({"front": options.front}), rng)
+
+
+def budget(variables: int, objectives: int) -> int:
+    """Evaluations, for a user who has set no limit."""
+    if objectives > 1:
+        return min(_front_size(objectives) * (200 + 10 * variables), 1_000_000)
+    return min(max(10_000 * variables, 20_000), 1_000_000)
+
+
+def population(objectives: int, islands: int, evaluations: int | None) -> int:
+    """Small enough that a small budget still has many iterations."""
+    usual, iterations = (
+        (32, 100) if objectives == 1 else (ceil(_front_size(objectives) / islands), 20)
+    )
+    return max(4, min(usual, (evaluations or 10**9) // (islands * iterations)))
+
+
+def _front_size(objectives: int) -> int:
+    return 100 if objectives <= 3 else min(44 * objectives, nsga3.LARGEST_SHARED)
+
+
+ALGORITHMS = [
+    Algorithm(
+        name="auto",
+        description="A team of unlike searchers, chosen for the problem",
+        source="its members'",
+        objectives="any",
+        options=Options,
+        build=build,
+        label=lambda context, options: "+".join(team(context, options)),
+    )
+]

@@ -1,0 +1,187 @@
+"""Limited-memory BFGS (Nocedal 1980) on finite differences, started again and again.
+
+Differences are one-sided until no step along the direction helps, then central, and then finer.
+A descent starts from the best known point if that is new, and otherwise from a random hop away
+from it. While a point is infeasible, it is the violation that descends.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarm.algorithms.optimiser import Algorithm, Context
+from swarm.algorithms.parts.relay import alone, ranked, standing
+from swarm.base.arrays import Matrix, Vector
+from swarm.base.checked import Checked
+from swarm.base.errors import InputError
+from swarm.base.kernel import summing_kernel
+from swarm.problems.solutions import Solutions
+
+MOST_VARIABLES = 2000
+MOST_PAIRS = 100
+DIFFERENCES = (1e-8, 1e-6, 1e-9)
+"""As shares of the ranges, by precision."""
+STRIDES = np.array([0.3, 1.0, 3.0])
+MOST_RETREATS = 6
+
+
+class Options(Checked):
+    """There is nothing to set."""
+
+
+@dataclass(slots=True, eq=False)
+class State:
+    """Gradients and moves are in shares of the ranges."""
+
+    here: Solutions
+    gradient: Vector
+    direction: Vector
+    moves: Matrix
+    changes: Matrix
+    """The latest moves, and the change of the gradient over each."""
+    last_move: Vector
+    polished: list[float]
+    """The standing of the best point at which a descent has ended."""
+    phase: str = "start"
+    precision: int = 0
+    retreats: int = 0
+
+
+class Bfgs:
+    def __init__(self, context: Context, options: Options | None = None) -> None:
+        if context.variables > MOST_VARIABLES:
+            raise InputError(
+                f"bfgs takes at most {MOST_VARIABLES:,} variables; got {context.variables:,}"
+            )
+        self.low, self.high, self.n = context.low, context.high, context.variables
+        self.span = np.where(self.high > self.low, self.high - self.low, 1.0)
+
+    def begin(self) -> State:
+        nowhere, zero = Solutions.empty(self.n, 1), np.zeros(self.n)
+        return State(nowhere, zero, zero, nowhere.x, nowhere.x, zero, [np.inf, np.inf])
+
+    def propose(
+        self, state: State, best: Solutions, progress: float, rng: np.random.Generator
+    ) -> Matrix:
+        if state.phase == "start":
+            state.precision = 0
+            self._forget(state)
+            if not standing(best) < tuple(state.polished):
+                hop = 10 ** rng.uniform(-2.5, 0) * rng.uniform(-1, 1, self.n)
+                return self._inside(best.x + hop * self.span)
+            state.here, state.phase = best, "slope"
+        if state.phase == "line":
+            strides = STRIDES * 0.03**state.retreats
+            return self._inside(state.here.x + np.outer(strides, state.direction * self.span))
+        x, step = state.here.x[0], DIFFERENCES[state.precision] * self.span
+        step = np.maximum(step, 4 * np.spacing(abs(x)))
+        if state.precision:
+            return self._inside(x + np.vstack([np.diag(step), np.diag(-step)]))
+        return self._inside(x + np.diag(np.where(x + step > self.high, -step, step)))
+
+    def learn(self, state: State, solutions: Solutions) -> None:
+        if state.phase == "start":
+            state.here = solutions
+            state.phase = "slope" if solutions.violation[0] < np.inf else "start"
+        elif state.phase == "slope":
+            with np.errstate(all="ignore"):
+                self._aim(state, self._gradient(state.here, solutions))
+        else:
+            self._step(state, solutions[ranked(solutions)[:1]])
+
+    def _gradient(self, here: Solutions, around: Solutions) -> Vector:
+        violation, value = standing(here)
+        rises = around.violation - violation if violation else around.f[:, 0] - value
+        runs = (around.x - here.x).sum(axis=1).reshape(-1, self.n) / self.span
+        known = np.isfinite(rises).reshape(runs.shape)
+        rises = np.where(known, rises.reshape(runs.shape), 0)
+        gradient = (rises * np.sign(runs)).sum(axis=0) / (abs(runs) * known).sum(axis=0)
+        x = here.x[0]
+        blocked = np.where(gradient > 0, x <= self.low, x >= self.high)
+        return np.where(blocked | ~np.isfinite(gradient), 0.0, gradient)
+
+    def _aim(self, state: State, gradient: Vector) -> None:
+        change = gradient - state.gradient
+        if 0 < state.last_move @ change < np.inf:
+            kept = min(2 * self.n, MOST_PAIRS)
+            state.moves = np.vstack([state.moves, state.last_move])[-kept:]
+            state.changes = np.vstack([state.changes, change])[-kept:]
+        state.gradient, state.last_move = gradient, np.zeros(self.n)
+        if len(state.moves):
+            direction = descent(gradient, state.moves, state.changes) * (gradient != 0)
+        else:
+            direction = -0.03 * gradient / abs(gradient).max()
+        state.direction, state.phase, state.retreats = direction, "line", 0
+        if not (np.isfinite(direction).all() and direction @ gradient < 0):
+            self._falter(state)
+
+    def _step(self, state: State, found: Solutions) -> None:
+        before, after = standing(state.here), standing(found)
+        if after >= before:
+            state.retreats += 1
+            if state.retreats > (2 if len(state.moves) else MOST_RETREATS):
+                self._falter(state)
+            return
+        state.last_move = (found.x[0] - state.here.x[0]) / self.span
+        state.here, state.phase = found, "slope"
+        if before[0] and not after[0]:
+            self._forget(state)
+        if abs(state.last_move).max() < 0.01 * DIFFERENCES[state.precision]:
+            self._falter(state)
+
+    def _falter(self, state: State) -> None:
+        state.precision += 1
+        state.phase, state.last_move = "slope", np.zeros(self.n)
+        if state.precision == len(DIFFERENCES) - 1:
+            self._forget(state)
+        if state.precision == len(DIFFERENCES):
+            state.phase = "start"
+            # Its own differences may have found a trifle less, which is not worth a descent.
+            violation, value = standing(state.here)
+            reached = [violation * (1 - 1e-6), value - 1e-9 * abs(value)]
+            state.polished = min(state.polished, reached)
+
+    def _forget(self, state: State) -> None:
+        state.moves, state.changes = state.moves[:0], state.changes[:0]
+        state.last_move = np.zeros(self.n)
+
+    def _inside(self, x: Matrix) -> Matrix:
+        return x.clip(self.low, self.high)
+
+
+@summing_kernel
+def descent(gradient: Vector, moves: Matrix, changes: Matrix) -> Vector:
+    """Minus the estimated inverse Hessian times the gradient, by the two-loop recursion."""
+    pairs, variables = moves.shape
+    direction, shares, curvatures = -gradient, np.empty(pairs), np.empty(pairs)
+    for k in range(pairs - 1, -1, -1):
+        curvatures[k] = _dot(moves[k], changes[k])
+        shares[k] = _dot(moves[k], direction) / curvatures[k]
+        for j in range(variables):
+            direction[j] -= shares[k] * changes[k, j]
+    direction *= curvatures[-1] / _dot(changes[-1], changes[-1])
+    for k in range(pairs):
+        share = shares[k] - _dot(changes[k], direction) / curvatures[k]
+        for j in range(variables):
+            direction[j] += share * moves[k, j]
+    return direction
+
+
+@summing_kernel
+def _dot(a: Vector, b: Vector) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+ALGORITHMS = [
+    Algorithm(
+        name="bfgs",
+        description="Quasi-Newton descent with restarts, for smooth functions",
+        source="Nocedal 1980",
+        objectives="one",
+        options=Options,
+        build=alone(Bfgs),
+    )
+]

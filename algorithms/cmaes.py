@@ -1,0 +1,188 @@
+"""CMA-ES with active updates (Hansen 2016, whose equations are cited) and restarts (after BIPOP).
+
+Restarts alternate between a doubled population from a random point, and the usual one in a small
+region around the best known point, which gets a third of the evaluations. Points beyond a bound
+are moved onto it and learned from as moved. Above 200 variables the covariance is diagonal.
+"""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from math import exp, log, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from swarm.algorithms.optimiser import Algorithm, Context
+from swarm.algorithms.parts.relay import alone, ranked
+from swarm.base.arrays import Matrix, Vector
+from swarm.base.checked import Checked
+from swarm.problems.solutions import Solutions
+
+MOST_FULL = 200
+MOST_DOUBLINGS = 9
+
+
+class Options(Checked):
+    step: float = Field(default=0.2, gt=0, le=1, description="First step, as a share of each range")
+
+
+class Rates(NamedTuple):
+    weights: Vector
+    mu_eff: float
+    c_sigma: float
+    damping: float
+    c_c: float
+    c_1: float
+    c_mu: float
+
+
+@lru_cache(maxsize=64)
+def rates(n: int, size: int) -> Rates:
+    """The defaults of eq. 49 to 58."""
+    raw = log((size + 1) / 2) - np.log(np.arange(1, size + 1))
+    good, bad = raw[: size // 2], raw[size // 2 :]
+    mu_eff, mu_bad = good.sum() ** 2 / (good @ good), bad.sum() ** 2 / (bad @ bad)
+    quicker = 1.0 if n <= MOST_FULL else (n + 2) / 3  # Ros and Hansen 2008
+    c_1 = quicker * 2 / ((n + 1.3) ** 2 + mu_eff)
+    c_mu = min(1 - c_1, quicker * 2 * (mu_eff - 1.75 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff))
+    against = min(1 + c_1 / c_mu, 1 + 2 * mu_bad / (mu_eff + 2), (1 - c_1 - c_mu) / (n * c_mu))
+    weights = np.concatenate([good / good.sum(), -against * bad / bad.sum()])
+    c_sigma = (mu_eff + 2) / (n + mu_eff + 5)
+    damping = 1 + 2 * max(0, sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma
+    c_c = (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n)
+    return Rates(weights, mu_eff, c_sigma, damping, c_c, c_1, c_mu)
+
+
+def _nothing() -> Vector:
+    return np.empty(0)
+
+
+@dataclass(slots=True, eq=False)
+class State:
+    """In coordinates that make the box of the free variables a unit cube."""
+
+    mean: Vector = field(default_factory=_nothing)
+    sigma: float = 0.0
+    covariance: Matrix = field(default_factory=_nothing)
+    axes: Matrix = field(default_factory=_nothing)
+    lengths: Vector = field(default_factory=_nothing)
+    p_sigma: Vector = field(default_factory=_nothing)
+    p_c: Vector = field(default_factory=_nothing)
+    size: int = 0
+    generation: int = 0
+    recent: list[float] = field(default_factory=list)
+    """Each generation's best value, or violation."""
+    ended: bool = True
+    local: bool = False
+    doublings: int = -1
+    local_debt: int = 0
+
+
+class Cmaes:
+    def __init__(self, context: Context, options: Options | None = None) -> None:
+        self.context, self.step = context, (options or Options()).step
+        free = context.low < context.high
+        self.free = np.flatnonzero(free) if free.any() else np.zeros(1, np.int64)
+        self.low, self.high = context.low[self.free], context.high[self.free]
+        self.span = np.where(self.high > self.low, self.high - self.low, 1.0)
+        self.n, self.full = len(self.free), len(self.free) <= MOST_FULL
+
+    def begin(self) -> State:
+        return State()
+
+    def propose(
+        self, state: State, best: Solutions, progress: float, rng: np.random.Generator
+    ) -> Matrix:
+        if state.ended:
+            self._restart(state, best, rng)
+        y = rng.standard_normal((state.size, self.n)) * state.lengths
+        unit = state.mean + state.sigma * (y @ state.axes.T if self.full else y)  # eq. 38 to 40
+        x = np.tile(self.context.low, (state.size, 1))
+        x[:, self.free] = (self.low + self.span * unit).clip(self.low, self.high)
+        return x
+
+    def learn(self, state: State, solutions: Solutions) -> None:
+        n, order, r = self.n, ranked(solutions), rates(self.n, state.size)
+        x = solutions.x[order][:, self.free]
+        y = ((x - self.low) / self.span - state.mean) / state.sigma
+        z = (y @ state.axes if self.full else y) / state.lengths
+        squared = (z * z).sum(axis=1) + 1e-300
+        # A point that was moved onto a bound may lie far out (Hansen 2011, on injection).
+        shrink = np.minimum(1, (sqrt(n) + 2 * n / (n + 2) + 2) / np.sqrt(squared))[:, None]
+        y, z, squared = y * shrink, z * shrink, squared * shrink[:, 0] ** 2
+        parents = r.weights[: state.size // 2]
+        y_mean, z_mean = parents @ y[: len(parents)], parents @ z[: len(parents)]
+        state.mean = state.mean + state.sigma * y_mean  # eq. 42
+        state.generation += 1
+
+        white = state.axes @ z_mean if self.full else z_mean
+        state.p_sigma = _fade(state.p_sigma, white, r.c_sigma, r.mu_eff)  # eq. 43
+        stride = sqrt(state.p_sigma @ state.p_sigma / n) / (1 - 1 / (4 * n) + 1 / (21 * n * n))
+        state.sigma *= exp(min(1, r.c_sigma / r.damping * (stride - 1)))  # eq. 44
+        steady = stride / sqrt(1 - (1 - r.c_sigma) ** (2 * state.generation)) < 1.4 + 2 / (n + 1)
+        state.p_c = _fade(state.p_c, steady * y_mean, r.c_c, r.mu_eff)  # eq. 45
+
+        on_a_bound = ((x == self.low) | (x == self.high)).any(axis=1)
+        weights = np.where(r.weights > 0, r.weights, r.weights * ~on_a_bound)
+        kept = 1 + r.c_1 * ((not steady) * r.c_c * (2 - r.c_c) - 1) - r.c_mu * weights.sum()
+        weights = r.c_mu * np.where(weights > 0, weights, weights * n / squared)  # eq. 46
+        if self.full:  # eq. 47
+            gained = r.c_1 * np.outer(state.p_c, state.p_c) + (y.T * weights) @ y
+        else:
+            gained = r.c_1 * state.p_c**2 + weights @ y**2
+        state.covariance = kept * state.covariance + gained
+        if not self.full or state.generation % (1 + int(0.5 / (n * (r.c_1 + r.c_mu)))) == 0:
+            self._decompose(state)
+        state.local_debt += state.size * (2 if state.local else -1)
+        state.ended = self._stalled(state, solutions, order.item(0))
+
+    def _decompose(self, state: State) -> None:
+        variances = state.covariance
+        if self.full:
+            variances, axes = np.linalg.eigh(state.covariance)
+            state.axes = np.ascontiguousarray(axes)
+        state.lengths = np.sqrt(np.maximum(variances, max(variances.max() * 1e-18, 1e-200)))
+
+    def _stalled(self, state: State, solutions: Solutions, first: int) -> bool:
+        window = 10 + 30 * self.n // state.size
+        latest = solutions.violation.item(first) or solutions.f.item(first)
+        state.recent = recent = [*state.recent[-10 * window :], latest]
+        reach = state.sigma * state.lengths.max()
+        if not 1e-15 < reach < 1e3 or state.lengths.min() < 1e-8 * state.lengths.max():
+            return True
+        if state.generation % 5 or len(recent) < window:
+            return False
+        last = recent[-window:]
+        flat = not max(last) - min(last) > 1e-12 * max(abs(latest), 1e-6 * abs(recent[0]))
+        aimless = len(recent) > 10 * window and np.median(last) >= np.median(recent[:window])
+        return bool(flat or aimless)
+
+    def _restart(self, state: State, best: Solutions, rng: np.random.Generator) -> None:
+        n, first = self.n, state.doublings < 0
+        state.local = state.local_debt < 0
+        state.doublings = min(state.doublings + (not state.local), MOST_DOUBLINGS)
+        state.size = (4 + int(3 * log(n))) * (1 if state.local else 2**state.doublings)
+        known = (best.x[0, self.free] - self.low) / self.span
+        state.mean = known if first or state.local else rng.uniform(0.1, 0.9, n)
+        state.sigma = self.step * (10 ** rng.uniform(-2, 0) if state.local else 1)
+        state.covariance = np.eye(n) if self.full else np.ones(n)
+        state.axes, state.lengths = state.covariance, np.ones(n)
+        state.p_sigma, state.p_c = np.zeros((2, n))
+        state.generation, state.recent, state.ended = 0, [], False
+
+
+def _fade(path: Vector, step: Vector, rate: float, mu_eff: float) -> Vector:
+    return (1 - rate) * path + sqrt(rate * (2 - rate) * mu_eff) * step
+
+
+ALGORITHMS = [
+    Algorithm(
+        name="cmaes",
+        description="Evolution strategy that learns how variables interact, with restarts",
+        source="Hansen 2016",
+        objectives="one",
+        options=Options,
+        build=alone(Cmaes),
+    )
+]
