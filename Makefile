@@ -12,7 +12,7 @@ demo: $(VENV)/.run
 	$(BIN)/swarm run cec2008-rastrigin --variables 100 --algorithm pso --islands 8 --topology hypercube --iterations 5000
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.lint layers
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ from swarm import algorithms
 from swarm.algorithms import bfgs, cmaes, compass, lshade, nsga3
 from swarm.algorithms.optimiser import Algorithm, Context, Optimiser
 from swarm.algorithms.parts.relay import Relay, Search
-from swarm.base.errors import InputError, unknown
+from swarm.base.errors import unknown
 
 SEARCHES: dict[str, Callable[[Context], Search]] = {
     "cmaes": cmaes.Cmaes,
@@ -21,6 +21,7 @@ SEARCHES: dict[str, Callable[[Context], Search]] = {
     "compass": compass.Compass,
     "bfgs": bfgs.Bfgs,
 }
+FRONT_TEAM = ["nsga3", "nsga3-de", "nsga3", "nsga3"]
 
 
 class Options(nsga3.FrontOptions):
@@ -30,20 +31,18 @@ class Options(nsga3.FrontOptions):
 def team(context: Context, options: Options) -> list[str]:
     """The searchers of this island."""
     if context.objectives > 1:
-        names = ["nsga3", "nsga3-de", "nsga3", "nsga3"]
+        names = FRONT_TEAM
     else:
         free = context.low < context.high
         real = free if context.integer is None else free & ~context.integer
         # Gradients need real variables, and lead straight into a constraint.
         smooth = real.any() and not context.constrained and len(free) <= bfgs.MOST_VARIABLES
         names = ["cmaes", "lshade", "compass", "bfgs" if smooth else "lshade"]
-    if options.without and options.without not in names:
-        raise unknown("searcher", options.without, dict.fromkeys(names))
-    if not (names := [name for name in names if name != options.without]):
-        raise InputError(f"without {options.without}, the team is empty")
-    return names[context.index % len(names) :: context.peers][
-        : 1 if context.objectives > 1 else None
-    ]
+    if options.without and options.without not in (*SEARCHES, *FRONT_TEAM):
+        raise unknown("searcher", options.without, dict.fromkeys([*SEARCHES, *FRONT_TEAM]))
+    names = [name for name in names if name != options.without]
+    dealt = names[context.index % len(names) :: context.peers]
+    return dealt if context.objectives == 1 else dealt[:1]
 
 
 def build(context: Context, options: Options, rng: np.random.Generator) -> Optimiser:

@@ -69,8 +69,8 @@ def minimize(
         out: A new folder in which to keep the run.
         **settings: `algorithm`, `options`, `islands`, `population`, `x0`, `topology`, `fanout`,
             `send_every`, `iterations`, `evaluations`, `seconds`, `target`, `tolerance`,
-            `patience`, `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `ports`, `cpus`,
-            `gpus`, `max_restarts` and `checkpoint_seconds`.
+            `patience`, `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `ports`,
+            `cpus`, `gpus`, `max_restarts` and `checkpoint_seconds`.
 
     Raises:
         InputError: The request cannot work; nothing was started.

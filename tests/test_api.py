@@ -202,7 +202,7 @@ def test_sending_every_k_iterations_counts_as_the_thesis_does():
         ({"iteratons": 5}, "did you mean 'iterations'"),
         ({"maximise": True}, "did you mean 'maximize'"),
         ({"algorithm": "pos"}, "did you mean 'pso'"),
-        ({"options": {"c11": 1}}, "did you mean 'c1'"),
+        ({"algorithm": "pso", "options": {"c11": 1}}, "did you mean 'c1'"),
         ({"topology": "hypercube", "islands": 12}, "power of two"),
         ({"topology": nx.path_graph(3), "islands": 4}, "3 nodes"),
         ({"bounds": [(5, -5)]}, "reversed"),

@@ -1,7 +1,7 @@
 """`auto` against pymoo on several objectives: fronts.py SET [--table] [CONTENDER...].
 
-SET is dtlz, two or others. A contender is `pymoo` (NSGA-II for two objectives, else NSGA-III),
-`auto`, `isolated` or `without-NAME`. The measure is IGD+ in units of the reference's extent.
+SET is dtlz, two, confirmation or ablation. A contender is `auto`, `isolated`, `without-NAME` or
+`pymoo` (NSGA-II for two objectives, else NSGA-III). The measure is IGD+, in units of the extent.
 """
 
 import sys
@@ -23,7 +23,8 @@ CONSTRAINED = ["binh2", "kita", "osyczka2", "srinivas", "tanaka"]
 SETS = {
     "dtlz": [f"dtlz{k} {m}" for k in (1, 2, 3, 4, 7) for m in (3, 5, 10)],
     "two": ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6", *CONSTRAINED],
-    "others": ["uf1", "uf2", "uf4", "uf7", "uf8", "uf9", "dtlz5 3", "dtlz6 3", "kursawe", "poloni"],
+    "confirmation": ["uf4", "uf7", "uf9", "dtlz5 3", "dtlz6 3", "kursawe", "viennet3"],
+    "ablation": ["uf1", "zdt4", "dtlz3 5"],
 }
 GENERATIONS = 250
 SIZES = {2: 100, 3: 92, 5: 212, 10: 276}

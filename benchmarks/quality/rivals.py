@@ -1,4 +1,4 @@
-"""The peers on one objective. Each is stopped once its error counts as 0, or its budget is spent."""
+"""The peers on one objective. Each runs until its error counts as 0, or its budget is spent."""
 
 import numpy as np
 

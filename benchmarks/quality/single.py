@@ -1,7 +1,7 @@
 """`auto` against the peers on one objective: single.py SET [--table] [CONTENDER...].
 
-SET is cec2008, development or confirmation. A contender is a peer, `auto`, `isolated`, `one-island`
-or `without-NAME`. Results are kept in build/quality; delete a file there to measure again.
+SET is cec2008, development, confirmation or ablation. A contender is a peer, `auto`, `isolated`,
+`one-island` or `without-NAME`. Results are kept in build/quality; delete a file to measure again.
 """
 
 import sys
@@ -9,7 +9,9 @@ from threading import Event
 
 import landscapes
 import notebook
+import numpy as np
 import rivals
+from pymoo.problems import get_problem
 from scipy.stats import rankdata
 
 import swarm
@@ -19,6 +21,7 @@ SETS = {
     "cec2008": [f"cec2008-{name}" for name in CEC],
     "development": [f"{name} {n}" for n in (10, 30) for name in landscapes.DEVELOPMENT],
     "confirmation": [f"{name} {n}" for n in (10, 30) for name in landscapes.CONFIRMATION],
+    "ablation": ["cec2008-rosenbrock", "cec2008-rastrigin", "ridge 30", "g10"],
 }
 
 
@@ -31,21 +34,37 @@ def task(case: str, seed: int):
     return landscapes.landscape(name, variables, seed), [(-5, 5)] * variables, 10_000 * variables
 
 
+def constrained(case: str):
+    """A problem of CEC 2006, as pymoo has it."""
+    problem = get_problem(case)
+    optimum = problem.pareto_front().item()
+
+    def part(name):
+        return lambda x: problem.evaluate(x, return_values_of=[name])
+
+    return (lambda x: part("F")(x) - optimum), np.transpose(problem.bounds()), part("G")
+
+
 def measure(contender: str, case: str, seed: int) -> float:
-    error, bounds, evaluations = task(case, seed)
+    if case == "g10":
+        (error, bounds, constraints), evaluations = constrained(case), 80_000
+    else:
+        (error, bounds, evaluations), constraints = task(case, seed), ()
     if contender in rivals.RIVALS:
         return rivals.least_error(contender, error, bounds, evaluations, seed)
     settings = {"auto": {}, "isolated": {"topology": "isolated"}, "one-island": {"islands": 1}}
-    return swarm.minimize(
+    result = swarm.minimize(
         error,
         bounds,
+        constraints=constraints,
         vectorized=True,
         evaluations=evaluations,
         target=rivals.EQUAL / 2,
         engine="inline",
         seed=seed,
         **settings.get(contender, {"options": {"without": contender.removeprefix("without-")}}),
-    ).fun
+    )
+    return np.inf if result.violation else result.fun
 
 
 if __name__ == "__main__":

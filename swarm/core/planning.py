@@ -48,10 +48,10 @@ def check_names(settings: Settings) -> None:
 
 def trial_points(settings: Settings, problem: Problem) -> Matrix:
     """Candidates for the first points of island 0, on which the user's function is checked."""
-    assert settings.seed is not None
-    islands = count_islands(settings)
     if settings.algorithm in (None, "auto"):  # Its population waits for the objectives' number.
         settings = settings.model_copy(update={"population": settings.population or 4})
+    assert settings.seed is not None
+    islands = count_islands(settings)
     populations = _populations(settings)
     quota = _quotas(settings.evaluations, populations)[0]
     rows = int(min(10, populations[0], quota))

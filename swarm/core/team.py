@@ -25,7 +25,8 @@ def members(settings: Settings) -> list[Member]:
             known = {
                 each: None for names in offered for each in names if ("." in each) == ("." in name)
             }
-            raise unknown("option", name, known)
+            whose = f"{team[0].algorithm} " if len(team) == 1 else ""
+            raise unknown(f"{whose}option", name, known)
     return [_complete(member, settings) for member in team]
 
 

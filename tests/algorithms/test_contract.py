@@ -175,7 +175,8 @@ def test_its_own_solutions_coming_back_are_ignored(make):
 def test_a_flood_of_migrants_helps(make):
     helper, helped, alone = make(seed=2), make(), make()
     assert helped.optimiser.absorb(helper.run(60)).any()
-    assert np.median(helped.run(10).f) < np.median(alone.run(10).f)
+    sooner, later = (np.minimum.accumulate(each.run(10).f).mean() for each in (helped, alone))
+    assert sooner < later
 
 
 def test_every_gain_is_news_once(make):

@@ -1,6 +1,5 @@
 import pytest
 
-from swarm.base import text
 from swarm.base.errors import InputError
 from swarm.base.text import read_text
 
@@ -21,11 +20,10 @@ def test_every_way_of_saving_reads_alike(tmp_path, mark, encoding, end):
     ("data", "complaint"),
     [(b"PK\3\4\0\0", "not a text file"), (b"\xff\xfea", "damaged"), (b"a" * 101, "larger than")],
 )
-def test_what_is_not_text_is_refused(tmp_path, monkeypatch, data, complaint):
-    monkeypatch.setattr(text, "LIMIT", 100)
+def test_what_is_not_text_is_refused(tmp_path, data, complaint):
     (tmp_path / "f").write_bytes(data)
     with pytest.raises(InputError, match=complaint):
-        read_text(tmp_path / "f")
+        read_text(tmp_path / "f", limit=100)
 
 
 @pytest.mark.parametrize(

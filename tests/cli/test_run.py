@@ -10,7 +10,7 @@ from swarm.core.settings import Settings
 from swarm.records.folder import RunFolder
 
 QUICK = "--engine inline --iterations 20 --seed 1"
-SPHERE = f"run cec2008-sphere --variables 3 {QUICK}"
+SPHERE = f"run cec2008-sphere --variables 3 --algorithm pso {QUICK}"
 MODEL = """
 def cost(x): return float((x ** 2).sum())
 def both(x): return x[0], x[0] + x[1]
@@ -34,7 +34,8 @@ def test_every_setting_has_a_flag():
 
 def test_json_is_the_librarys_result(cli):
     printed = json.loads(cli(f"{SPHERE} --json").out)
-    result = swarm.minimize("cec2008-sphere", variables=3, engine="inline", iterations=20, seed=1)
+    settings = {"algorithm": "pso", "engine": "inline", "iterations": 20, "seed": 1}
+    result = swarm.minimize("cec2008-sphere", variables=3, **settings)
     assert printed | {"seconds": None} == result.to_dict() | {"seconds": None}
 
 

@@ -34,7 +34,7 @@ def mortal(folder, deaths, after=20):
 
 def run(function, **settings):
     sizes = {"islands": 2, "iterations": 80, "topology": "broadcast", "checkpoint_seconds": 0.005}
-    return swarm.minimize(function, BOX, vectorized=True, **sizes | settings)
+    return swarm.minimize(function, BOX, vectorized=True, algorithm="pso", **sizes | settings)
 
 
 @pytest.mark.parametrize("max_lag", [0, 4, None])

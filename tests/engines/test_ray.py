@@ -76,7 +76,9 @@ def test_no_island_outruns_the_lag(tmp_path):
             time.sleep(0.005 * (log.read_text().split()[0] == str(os.getpid())))
         return x.sum(axis=1)
 
-    swarm.minimize(logged, BOX, vectorized=True, islands=3, iterations=60, max_lag=4)
+    swarm.minimize(
+        logged, BOX, vectorized=True, algorithm="pso", islands=3, iterations=60, max_lag=4
+    )
     calls = np.array(log.read_text().split())
     begun = np.cumsum(calls[:, None] == np.unique(calls), axis=0)
     assert np.ptp(begun, axis=1).max() <= 4 + 1
@@ -126,4 +128,6 @@ def test_more_actors_than_cpus_earns_a_hint(monkeypatch):
     node = ray.nodes()[0] | {"Resources": {"CPU": 2}}
     monkeypatch.setattr(ray, "nodes", lambda: [node])
     assert "--actors auto" in swarm.minimize("cec2008-sphere", iterations=1).notes[0]
-    assert swarm.minimize("cec2008-sphere", iterations=1, actors="auto").notes == ()
+    assert (
+        swarm.minimize("cec2008-sphere", algorithm="pso", iterations=1, actors="auto").notes == ()
+    )

@@ -100,7 +100,7 @@ subprocess.run([sys.executable, "-c", joiner, context.address_info["gcs_address"
 def test_the_callers_ray_is_used_and_can_be_joined(run_script, tmp_path):
     (tmp_path / "home" / "ray_bootstrap_config.yaml").write_text("{}")
     done = run_script(OWN, RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0", RAY_USAGE_STATS_ENABLED="0")
-    assert "completed 1,000 iterations" in done.stdout
+    assert "spent 32,000 evaluations" in done.stdout
 
 
 def test_an_address_with_no_cluster_is_refused():

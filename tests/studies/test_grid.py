@@ -4,7 +4,7 @@ from swarm import InputError
 from swarm.studies import design
 from swarm.studies.grid import lay_out
 
-RUN = {"problem": "sphere", "iterations": 5}
+RUN = {"problem": "sphere", "algorithm": "pso", "iterations": 5}
 
 
 def grid(source, quick=False):

@@ -170,7 +170,8 @@ def test_own_best_points(rng, module):
     expected = [np.where(moves, a.T, b.T).T for a, b in zip(new, own, strict=True)]
     if module is dmopso:
         age = np.ones(30, np.int64)
-        dmopso.remember(new[1].flatten(), own[1].flatten(), age, *new, *own)
+        unscaled = np.ones((30, 1)), np.full(1, -9.0), np.ones(1), 0.0, False
+        dmopso.remember(*unscaled, age, *new, *own)
         assert_array_equal(age, np.where(moves, 0, 2))
     else:
         module.remember(*new, *own)
