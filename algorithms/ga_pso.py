@@ -49,8 +49,8 @@ class GaPso(pso.Pso):
             state.bred = False
             return super().ask(progress)
         state.bred = True
-        particles.key += 1
-        particles.x = self.breeding.children(particles.pbest, leader, particles.key)
+        particles.keys += 1
+        particles.x = self.breeding.children(particles.pbest, leader, particles.keys.item())
         return particles.x
 
 

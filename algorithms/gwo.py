@@ -16,7 +16,7 @@ from swarm.algorithms.parts.hunt import LEADERS, Hunt, Pack
 from swarm.algorithms.parts.hunt_controls import ByFitness, ByProgress, Control, Linear
 from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.base.checked import Checked
-from swarm.base.kernel import kernel
+from swarm.base.kernel import light_kernel
 from swarm.problems.solutions import Solutions
 
 
@@ -78,7 +78,7 @@ class Gwo:
         return promote(x, f, violation, top.x, top.f, top.violation, self.promoted)
 
 
-@kernel
+@light_kernel
 def promote(
     x: Matrix,
     f: Matrix,

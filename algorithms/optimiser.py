@@ -1,6 +1,6 @@
 """The seam between an island and the algorithm that it runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal, Protocol, runtime_checkable
@@ -81,6 +81,20 @@ class Adaptive(Protocol):
         """The values that the last `ask` used; empty if its options leave nothing to tune."""
 
 
+class Flock(Protocol):
+    """Like optimisers that are asked and told in one call, and each go on just as they would alone.
+
+    Between calls each may `absorb`, give `news` or be saved. Once one is asked by itself, the
+    flock is no longer used.
+    """
+
+    def ask(self, progress: float) -> Matrix:
+        """A population for each member, in their order."""
+
+    def tell(self, solutions: Solutions) -> list[int]:
+        """Returns the members that have news."""
+
+
 @dataclass(frozen=True)
 class Algorithm:
     """An entry in the registry."""
@@ -95,3 +109,5 @@ class Algorithm:
     least_population: int = 1
     label: Callable[[Context, Any], str] | None = None
     """What an island really runs, if that depends on the task."""
+    flock: Callable[[Sequence[Any]], Flock | None] | None = None
+    """Joins optimisers with the same options and population; None while any is not ready."""

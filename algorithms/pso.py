@@ -4,6 +4,7 @@ A better migrant becomes the leader and displaces no particle. A particle's own 
 moves on a tie, so that the swarm can cross plateaus.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -11,11 +12,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.comparison import Incumbent, better
+from swarm.algorithms.parts.comparison import Incumbent, best_row, better
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
 from swarm.algorithms.parts.fuzzy_inertia import FuzzyInertia, Inertia
-from swarm.base.arrays import Mask, Matrix, Vector
-from swarm.base.kernel import kernel
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
+from swarm.base.kernel import kernel, light_kernel
 from swarm.problems.solutions import Solutions
 
 
@@ -81,7 +82,50 @@ class Pso:
         return {"inertia": self.state.inertia.weight} if self.fuzzy else {}
 
 
+class Swarms:
+    """Several islands' swarms in one set of arrays (see `Flock`)."""
+
+    def __init__(self, members: Sequence[Pso]) -> None:
+        self.flight, self.gbests = members[0].flight, [each.state.gbest for each in members]
+        self.each = [each.state.particles for each in members]
+        self.particles = Particles.stack(self.each)
+        self.followed = np.arange(len(members)).repeat(len(members[0].followed))
+
+    @staticmethod
+    def of(members: Sequence[Pso]) -> "Swarms | None":
+        ready = all(each.state.particles.launched and each.state.gbest.best for each in members)
+        return Swarms(members) if ready else None
+
+    def ask(self, progress: float) -> Matrix:
+        leaders = np.concatenate([gbest.best.x for gbest in self.gbests])
+        x = self.flight.move(self.particles, leaders, self.followed, progress)
+        for particles, own in zip(self.each, x.reshape(len(leaders), -1, x.shape[1]), strict=True):
+            particles.x = own
+        return x
+
+    def tell(self, solutions: Solutions) -> list[int]:
+        pbest, gained = self.particles.pbest, []
+        x, f, violation = solutions.x, solutions.f, solutions.violation
+        remember(x, f, violation, pbest.x, pbest.f, pbest.violation)
+        firsts = solutions.take(_best_rows(f, violation, len(self.gbests)))
+        standings = zip(firsts.violation.tolist(), firsts.f[:, 0].tolist(), strict=True)
+        for n, (gbest, standing) in enumerate(zip(self.gbests, standings, strict=True)):
+            if standing < (gbest.violation, gbest.value):
+                gbest.crown(firsts[n : n + 1], *standing)
+                gained.append(n)
+        return gained
+
+
 @kernel
+def _best_rows(f: Matrix, violation: Vector, swarms: int) -> Indices:
+    size, rows = len(f) // swarms, np.empty(swarms, np.int64)
+    for n in range(swarms):
+        first, last = n * size, (n + 1) * size
+        rows[n] = first + max(best_row(f[first:last], violation[first:last], np.inf, np.inf), 0)
+    return rows
+
+
+@light_kernel
 def remember(
     x: Matrix, f: Matrix, violation: Vector, own_x: Matrix, own_f: Matrix, own_violation: Vector
 ) -> float:
@@ -105,5 +149,6 @@ ALGORITHMS = [
         objectives="one",
         options=Options,
         build=Pso,
+        flock=Swarms.of,
     )
 ]

@@ -1,12 +1,9 @@
-"""The evolutionary algorithms beside pymoo's and pygmo's: `quality`, `speed`, or both."""
+"""The fronts of `nsga2` and `spea2` beside pymoo's."""
 
-import sys
 from statistics import median
-from time import process_time
 
 import moocore
 import numpy as np
-import pygmo
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.optimize import minimize
@@ -18,7 +15,6 @@ import swarm
 PROBLEMS = {"zdt1": (30, 2), "zdt2": (30, 2), "zdt3": (30, 2), "zdt4": (10, 2), "dtlz2": (12, 3)}
 PYMOO = {"nsga2": NSGA2, "spea2": SPEA2}
 POPULATION, EVALUATIONS, SEEDS = 50, 10_000, range(1, 12)
-TIMED_POPULATION, TIMED_GENERATIONS, REPEATS = 128, 1000, 5
 
 
 def ours(name: str, problem: str, population: int, evaluations: int, seed: int) -> np.ndarray:
@@ -45,17 +41,6 @@ def in_pymoo(name: str, problem: str, population: int, evaluations: int, seed: i
     return minimize(pymoo_problem(problem), algorithm, ("n_eval", evaluations), seed=seed).F
 
 
-def in_pygmo(name: str, problem: str, population: int, evaluations: int, seed: int) -> np.ndarray:
-    generations = evaluations // population - 1
-    if name == "nsga2":
-        algorithm = pygmo.nsga2(gen=generations, seed=seed)
-    else:
-        algorithm = pygmo.moead(gen=generations, weight_generation="low discrepancy", seed=seed)
-    variables, objectives = PROBLEMS[problem]
-    dtlz = pygmo.dtlz(int(problem[-1]), dim=variables, fdim=objectives)
-    return pygmo.algorithm(algorithm).evolve(pygmo.population(dtlz, population, seed=seed)).get_f()
-
-
 def reference(problem: str) -> np.ndarray:
     if problem == "dtlz2":
         directions = get_reference_directions("das-dennis", 3, n_partitions=44)
@@ -75,34 +60,5 @@ def quality() -> None:
             print(f"| `{name}` | {problem} | {mine:.4f} | {theirs:.4f} | {mine / theirs:.2f} |")
 
 
-def rate(run, name: str, generations: int, seed: int) -> float:
-    """Evaluations per second of processor time, over the whole call."""
-    evaluations, began = TIMED_POPULATION * generations, process_time()
-    front = run(name, "dtlz2", TIMED_POPULATION, evaluations, seed)
-    seconds = process_time() - began
-    assert np.median(np.linalg.norm(front, axis=1)) < 1.3, f"{name} did not optimise"
-    return evaluations / seconds
-
-
-def speed() -> None:
-    print("| Algorithm | Per second | Rival | Per second | Ratio |\n|---|---|---|---|---|")
-    for name, rival, run, generations in (
-        ("nsga2", "pygmo's nsga2", in_pygmo, TIMED_GENERATIONS),
-        ("spea2", "pymoo's SPEA2", in_pymoo, 40),
-        ("dmopso", "pygmo's moead", in_pygmo, TIMED_GENERATIONS),
-        ("moead", "pygmo's moead", in_pygmo, TIMED_GENERATIONS),
-    ):
-        rate(ours, name, generations, 0)  # Loads the kernels.
-        mine, theirs = np.transpose(
-            [
-                [rate(each, name, generations, seed) for each in (ours, run)]
-                for seed in range(REPEATS)
-            ]
-        )
-        rates = f"{median(mine):,.0f} | {rival} | {median(theirs):,.0f}"
-        print(f"| `{name}` | {rates} | {median(mine / theirs):.1f} |")
-
-
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["quality", "speed"]:
-        {"quality": quality, "speed": speed}[part]()
+    quality()

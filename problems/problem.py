@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError
-from swarm.base.kernel import kernel
+from swarm.base.kernel import light_kernel
 from swarm.problems.failures import Failures
 from swarm.problems.solutions import Solutions
 
@@ -124,7 +124,7 @@ def _feasible(rows: int) -> Vector:
     return np.zeros(rows)
 
 
-@kernel
+@light_kernel
 def _minimise(f: Matrix, violation: Vector, signs: Vector) -> bool:
     """Turn the maximised objectives over, and say whether every number is finite."""
     finite = True

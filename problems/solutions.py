@@ -27,6 +27,10 @@ class Solutions:
     def __getitem__(self, rows: Indices | Mask | slice) -> "Solutions":
         return Solutions(self.x[rows], self.f[rows], self.violation[rows])
 
+    def take(self, rows: Indices) -> "Solutions":
+        """As `self[rows]`, but quicker."""
+        return Solutions(self.x.take(rows, 0), self.f.take(rows, 0), self.violation[rows])
+
     def copy(self) -> "Solutions":
         return Solutions(self.x.copy(), self.f.copy(), self.violation.copy())
 

@@ -30,7 +30,7 @@ class Archive:
         held = len(self.members)
         pool = Solutions.join([self.members, solutions])
         rows = rule(pool.f, pool.violation, held)
-        self.members = Solutions(pool.x.take(rows, 0), pool.f.take(rows, 0), pool.violation[rows])
+        self.members = pool.take(rows)
         self.unsent = np.concatenate([self.unsent, np.full(len(solutions), own)])[rows]
         kept = np.zeros(len(pool), np.bool_)
         kept[rows] = True
@@ -39,7 +39,7 @@ class Archive:
     def news(self) -> Solutions | None:
         rows = self.unsent.nonzero()[0]
         self.unsent = np.zeros(len(self.unsent), np.bool_)
-        return self.members[rows] if len(rows) else None
+        return self.members.take(rows) if len(rows) else None
 
 
 @dataclass(frozen=True)

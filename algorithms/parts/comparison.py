@@ -37,6 +37,11 @@ class Incumbent:
         if self._challenge(solutions) >= 0:
             self.unsent = self.best
 
+    def crown(self, found: Solutions, violation: float, value: float) -> None:
+        """As `learn`, for one point that is known to be better."""
+        self.best = self.unsent = found
+        self.violation, self.value = violation, value
+
     def absorb(self, migrants: Solutions) -> Mask:
         kept = np.zeros(len(migrants.violation), np.bool_)
         if (row := self._challenge(migrants)) >= 0:
@@ -48,8 +53,12 @@ class Incumbent:
         return news
 
     def _challenge(self, rivals: Solutions) -> int:
-        row = best_row(rivals.f, rivals.violation, self.value, self.violation)
+        f, violation = rivals.f, rivals.violation
+        if len(violation) == 1:  # Most messages; a kernel's call would cost more than this.
+            row = 0 if (violation.item(), f.item()) < (self.violation, self.value) else -1
+        else:
+            row = best_row(f, violation, self.value, self.violation)
         if row >= 0:
-            self.best = rivals if len(rivals.violation) == 1 else rivals[row : row + 1]
-            self.value, self.violation = rivals.f.item(row), rivals.violation.item(row)
+            self.best = rivals if len(violation) == 1 else rivals[row : row + 1]
+            self.value, self.violation = f.item(row), violation.item(row)
         return row

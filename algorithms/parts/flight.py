@@ -3,6 +3,7 @@
 A particle that meets a bound stops there, and that component of its velocity is reversed.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import sqrt
 from typing import Self
@@ -58,9 +59,22 @@ class Particles:
     x: Matrix
     velocity: Matrix
     pbest: Solutions
-    key: int
-    """Counted up for each flight's draws, which is quicker than asking the generator."""
+    keys: Indices
+    """One for each swarm. Each flight counts it up, which is quicker than asking the generator."""
     launched: bool = False
+
+    @staticmethod
+    def stack(swarms: Sequence["Particles"]) -> "Particles":
+        """All in one. What is updated in place is shared from now on."""
+        x, velocity, keys = (
+            np.concatenate([getattr(each, name) for each in swarms])
+            for name in ("x", "velocity", "keys")
+        )
+        pbest, size = Solutions.join([each.pbest for each in swarms]), len(swarms[0].x)
+        for n, each in enumerate(swarms):
+            rows = slice(n * size, (n + 1) * size)
+            each.velocity, each.pbest, each.keys = velocity[rows], pbest[rows], keys[n : n + 1]
+        return Particles(x, velocity, pbest, keys, launched=True)
 
 
 class Flight:
@@ -77,7 +91,7 @@ class Flight:
         x = self.context.first_points(rng)
         velocity = self.limit * rng.uniform(-1, 1, x.shape)
         pbest = Solutions.unevaluated(x.copy(), self.context.objectives)
-        return Particles(x, velocity, pbest, key(rng) >> 1)
+        return Particles(x, velocity, pbest, np.array([key(rng) >> 1]))
 
     def scatter(self, particles: Particles, rng: np.random.Generator) -> Matrix:
         """The first points; after those, random ones, for as long as there is nobody to follow."""
@@ -100,10 +114,10 @@ class Flight:
         """
         x, velocity, pbest = particles.x, particles.velocity, particles.pbest.x
         particles.x = moved = np.empty(x.shape)
-        particles.key = key = particles.key + 1
+        keys = particles.keys
         if inertia is None:
             inertia = self.inertia - self.fall * progress
-        fly(x, moved, velocity, pbest, leaders, followed, self.box, inertia, self.c1, self.c2, key)
+        fly(x, moved, velocity, pbest, leaders, followed, self.box, inertia, self.c1, self.c2, keys)
         return moved
 
 
@@ -119,24 +133,34 @@ def fly(
     inertia: float,
     c1: float,
     c2: float,
-    key: int,
+    keys: Indices,
 ) -> None:
     """Fill `moved` and update `velocity`. The rows of `box` are low, high and top speed."""
-    count, variables = x.shape
-    drawn = words(key, count * variables)
-    for i in range(count):
-        leader, first = followed[i], np.uint64(i * variables)
-        for j in range(variables):
-            r1, r2 = halves(drawn[first + np.uint64(j)])
-            here = x[i, j]
-            step = inertia * velocity[i, j]
-            step += r1 * c1 * (pbest[i, j] - here)
-            step += r2 * c2 * (leaders[leader, j] - here)
-            step = min(max(step, -box[2, j]), box[2, j])
-            free = here + step
-            bounded = min(max(free, box[0, j]), box[1, j])
-            moved[i, j] = bounded
-            velocity[i, j] = step if bounded == free else -step
+    count, variables = len(x) // len(keys), x.shape[1]
+    for swarm in range(len(keys)):
+        keys[swarm] += 1
+        drawn = words(keys[swarm], count * variables)
+        for particle in range(count):
+            i, first = np.uint64(swarm * count + particle), np.uint64(particle * variables)
+            leader = np.uint64(followed[i])
+            for j in range(variables):
+                r1, r2 = halves(drawn[first + np.uint64(j)])
+                here = x[i, j]
+                step = inertia * velocity[i, j]
+                step += r1 * c1 * (pbest[i, j] - here)
+                step += r2 * c2 * (leaders[leader, j] - here)
+                step = _within(step, -box[2, j], box[2, j])
+                free = here + step
+                bounded = _within(free, box[0, j], box[1, j])
+                moved[i, j] = bounded
+                velocity[i, j] = step if bounded == free else -step
+
+
+@kernel
+def _within(value: float, low: float, high: float) -> float:
+    # In this form each line is one instruction.
+    value = value if value > low else low
+    return value if value < high else high
 
 
 @kernel

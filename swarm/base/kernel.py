@@ -5,9 +5,12 @@ kernel's own file only: after editing a function that others inline, delete the 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,8 +25,24 @@ def summing_kernel(function: Function) -> Function:
     return _compiled(function, fastmath={"reassoc", "contract"})
 
 
+def light_kernel(function: Function) -> Function:
+    """As `kernel`, for one that makes no array. Without reference counts, calls are quicker."""
+    return _compiled(function, _nrt=False)
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads a kernel without first importing all that compiling one would need.
+
+    Those modules, SciPy's linear algebra among them, cost every process 0.5 s and 30 MB.
+    """
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 def _compiled(function: Function, **options: object) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
-    except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-        return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    compiled = numba.njit(error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # Neither the installation nor the user's cache is writable.
+        compiled._cache = _QuickCache(function)
+    return cast(Function, compiled)

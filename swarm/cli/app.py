@@ -1,5 +1,6 @@
 """The commands put together, and the one place where errors become exit statuses."""
 
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -45,7 +46,12 @@ def main() -> NoReturn:
     # Like Ctrl-C, SIGTERM must unwind, so that actors end and an unused run folder is freed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     streams.tolerate_any_text()
-    sys.exit(execute(sys.argv[1:]))
+    # Collecting garbage during imports, and at the exit, would be a fifth of a short run.
+    gc.set_threshold(50_000)
+    status = execute(sys.argv[1:])
+    gc.collect(1)
+    gc.freeze()
+    sys.exit(status)
 
 
 def execute(arguments: Sequence[str]) -> int:

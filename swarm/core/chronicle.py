@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import inf
-from operator import truediv
+from operator import attrgetter, truediv
 
 import numpy as np
 
@@ -32,8 +32,10 @@ class Tally:
     """The sum of each self-tuned parameter's values, and their number."""
 
     def add(self, other: "Tally") -> "Tally":
-        self.iteration = max(self.iteration, other.iteration)
-        self.best = min(self.best, other.best)
+        if other.iteration > self.iteration:
+            self.iteration = other.iteration
+        if other.best < self.best:
+            self.best = other.best
         self.nfev += other.nfev
         self.senders += other.senders
         self.messages += other.messages
@@ -48,8 +50,11 @@ class Tally:
         before, counted = self.parameters.get(parameter, (0.0, 0))
         self.parameters[parameter] = before + total, counted + count
 
-    def numbers(self) -> list[object]:
-        return [getattr(self, name) for name in self.__slots__]
+    def numbers(self) -> tuple[object, ...]:
+        return _numbers(self)
+
+
+_numbers = attrgetter(*Tally.__slots__)
 
 
 @dataclass

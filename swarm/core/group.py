@@ -8,6 +8,7 @@ from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
 from swarm.core import trace
 from swarm.core.chronicle import Tally, is_milestone
+from swarm.core.formation import formations
 from swarm.core.island import Island
 from swarm.core.ledger import Ledger
 from swarm.core.message import Message
@@ -40,6 +41,7 @@ class Group:
         self.failure: ObjectiveError | None = None
         self._active = [self.islands[number] for number in self.inboxes]
         self.clock = min((island.standing.iteration for island in self._active), default=0)
+        self._formations = formations(plan, self._active)
         self._tallies: list[Tally] = []
         self._trace: list[int] = []
         # Lockstep never fills it; with a delay and no bound on lag, quick senders would.
@@ -55,13 +57,22 @@ class Group:
 
     def iterate(self, time_spent: float = 0.0) -> None:
         """Give each island one iteration. `time_spent` is the used share of a time budget."""
-        tally = Tally(self.clock + 1)
-        turn = [island for island in self._active if island.standing.iteration == self.clock]
+        clock, tally = self.clock, Tally(self.clock + 1)
+        turn = [island for island in self._active if island.standing.iteration == clock]
+        inboxes, recorded = self.inboxes, self.plan.recorded
         for island in turn:
-            if not island.standing.begun:
-                self._begin(island, tally, time_spent)
+            if not (now := island.standing).begun:
+                now.begun, now.time_spent = True, time_spent
+                heard = self._deliver(island, tally) if inboxes[island.number] else ()
+                if recorded:
+                    self._trace += trace.begin(island.number, clock + 1, time_spent, heard)
+        for formation in self._formations:
+            if (telling := formation.search(clock, self.halt)) is not None:
+                tally.nfev += len(formation.islands) * formation.role.population
+                for island in telling:
+                    self._end(island, tally)
         for island in turn:
-            if not self._search(island, tally):
+            if island.standing.iteration == clock and not self._search(island, tally):
                 break
         else:
             self.clock += 1
@@ -98,12 +109,6 @@ class Group:
         self._tallies, self._trace, self._fronts = [], [], {}
         return Report(self.clock, self.finished, *news, best, account, saved, self.failure)
 
-    def _begin(self, island: Island, tally: Tally, time_spent: float) -> None:
-        island.standing.begun, island.standing.time_spent = True, time_spent
-        heard = self._deliver(island, tally) if self.inboxes[island.number] else ()
-        if self.plan.recorded:
-            self._trace += trace.begin(island.number, self.clock + 1, time_spent, heard)
-
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due, early = self.inboxes[island.number], []
         if self.plan.lockstep or self.plan.links.delay:
@@ -113,7 +118,7 @@ class Group:
         self.inboxes[island.number] = early
         due.sort(key=_by_sender)
         for message, accepted in zip(due, island.absorb(due), strict=True):
-            ignored = len(message.migrants) - accepted
+            ignored = len(message.migrants.violation) - accepted
             counts = self.ledger.edges[message.source, island.number]
             counts.delivered += 1
             if message.iteration < self.clock:
@@ -133,8 +138,12 @@ class Group:
             self.failure, complete = error, False
             self.halt.set()
         tally.nfev += now.nfev - before
-        if not complete:
-            return False
+        if complete:
+            self._end(island, tally)
+        return complete
+
+    def _end(self, island: Island, tally: Tally) -> None:
+        now = island.standing
         if self.plan.recorded:
             self._trace += trace.end(island.number, now.checksum)
         if message := island.dispatch():
@@ -146,12 +155,11 @@ class Group:
             self._best = now.best
         if island.finished():
             self._retire(island)
-        return True
 
     def _send(self, message: Message, tally: Tally) -> None:
         targets = self.plan.topology.receivers(message.source, message.iteration)
         links = self.plan.links
-        solutions, size, abroad = len(message.migrants), len(message.data), []
+        solutions, size, abroad = len(message.migrants.violation), len(message.data), []
         for target in targets:
             counts = self.ledger.edges[message.source, target]
             counts.messages += 1

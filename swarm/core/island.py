@@ -39,7 +39,9 @@ class Island:
     def __init__(self, plan: Plan, number: int) -> None:
         self.plan, self.number, self.role = plan, number, plan.roles[number]
         self.optimiser = plan.optimiser(number)
-        self.tuning = self.optimiser.parameters if isinstance(self.optimiser, Adaptive) else None
+        self.tuning = None
+        if isinstance(self.optimiser, Adaptive) and self.optimiser.parameters():
+            self.tuning = self.optimiser.parameters
         self.standing = Standing()
         if number == 0 and len(plan.trial):
             unusable = int(np.isinf(plan.trial.violation).sum())
@@ -52,8 +54,8 @@ class Island:
 
     def absorb(self, messages: Sequence[Message]) -> list[int]:
         """Take messages in before an iteration; says how many solutions of each were kept."""
-        if not messages:
-            return []
+        if len(messages) < 2:
+            return [self.optimiser.absorb(each.migrants).tolist().count(True) for each in messages]
         kept = self.optimiser.absorb(Solutions.join([each.migrants for each in messages])).tolist()
         counts, start = [], 0
         for message in messages:
@@ -67,7 +69,7 @@ class Island:
         now, role = self.standing, self.role
         while now.spent < role.population and (now.nfev < role.quota or now.answered is not None):
             if now.asked is None:
-                now.asked = self.optimiser.ask(self._progress())
+                now.asked = self.optimiser.ask(self.progress())
             solutions = self._evaluate(now.asked, halt, failures)
             if solutions is None:
                 return False
@@ -115,7 +117,7 @@ class Island:
         if len(rescued) and now.asked is None:
             self.optimiser.absorb(rescued)
 
-    def _progress(self) -> float:
+    def progress(self) -> float:
         plan, now = self.plan, self.standing
         if plan.pace == "clock":
             return now.time_spent

@@ -13,7 +13,7 @@ _ARRAY, _SOLUTIONS, _GENERATOR = 1, 2, 3
 
 
 def pack(value: object) -> bytes:
-    return msgpack.packb(value, default=_encode)
+    return msgpack.packb(value, default=_encode, buf_size=1024)  # The usual 256 kB is slow.
 
 
 def unpack(data: bytes, like: Any = None) -> Any:

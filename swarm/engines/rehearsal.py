@@ -6,10 +6,12 @@ from threading import Event
 import numpy as np
 from numba.core import event
 
+from swarm import algorithms
 from swarm.algorithms.parts.relay import Relay
 from swarm.core.plan import Plan
 from swarm.core.selection import best_of
 from swarm.problems.problem import Formula
+from swarm.problems.solutions import Solutions
 
 _rehearsed: set[tuple[str, ...]] = set()
 
@@ -53,6 +55,10 @@ def rehearse(plan: Plan, islands: Iterable[int]) -> None:
             optimiser.tell(solutions)
             optimiser.news()
             optimiser.absorb(solutions.copy())
+        if join := algorithms.get(role.algorithm).flock:
+            flock = join([optimiser])
+            assert flock
+            flock.tell(Solutions.unevaluated(flock.ask(0.0), problem.objectives))
         best_of([optimiser.best(), solutions])
         if isinstance(problem.model, Formula):
             problem.search(x[:1], Event(), {})

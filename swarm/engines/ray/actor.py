@@ -3,6 +3,7 @@
 Nothing heavy is imported until `open` has put the user's environment in place.
 """
 
+import gc
 import os
 import pickle
 import sys
@@ -45,9 +46,10 @@ class Actor:
         self._own_path = list(sys.path)
 
     def open(
-        self, briefing: Briefing, past: bytes, number: int, threads: int
+        self, briefing: Briefing, past: bytes, number: int, cpus: float
     ) -> tuple[str, str, int]:
         """Get ready for a run. Returns the queue's address, the node's, and the process id."""
+        threads = max(1, int(cpus))
         os.environ.update(dict.fromkeys(_THREAD_LIMITS, str(threads)))  # For external programs too.
         self._take_on_surroundings(briefing)
 
@@ -68,10 +70,12 @@ class Actor:
             host,
             briefing.coordinator,
             briefing.eager,
+            crowded=cpus < 1,
         )
         self._keys = briefing.keys
         rehearse(plan, worker.group.islands)
         threadpool_limits(threads)
+        gc.freeze()  # Or a collection would walk all of Ray and numba in mid-search.
         return worker.queues.address, host, os.getpid()
 
     def run(self, seats: list[tuple[int, str]], floor: int, elapsed: float) -> bytes:
@@ -86,6 +90,7 @@ class Actor:
 
     def close(self) -> None:
         worker, self._worker, self._keys = self._worker, None, None
+        gc.unfreeze()
         if worker:
             worker.close()
 

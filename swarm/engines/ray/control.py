@@ -12,6 +12,7 @@ from typing import NamedTuple
 import msgpack
 import zmq
 
+from swarm.core.packing import pack
 from swarm.core.report import Report
 from swarm.engines.ray.sockets import Sockets, ready
 
@@ -38,7 +39,7 @@ class ActorLine:
         )
 
     def send(self, report: Report, posted: dict[int, int]) -> None:
-        self.socket.send(msgpack.packb((report.write(), posted)))
+        self.socket.send(pack((report.write(), posted)))
 
     def orders(self) -> Iterator[Order]:
         while ready(self.socket):
@@ -77,6 +78,6 @@ class CoordinatorLine:
     def order(self, group: int, order: Order) -> None:
         if group in self._heard:
             self._socket.send(b"%d" % group, zmq.SNDMORE)
-            self._socket.send(msgpack.packb(order))
+            self._socket.send(pack(order))
         else:  # ZeroMQ would drop it, as the actor may not have connected.
             self._held[group].append(order)

@@ -141,8 +141,8 @@ class Crew:
             seat.group = next(self._groups)
         self.by_group[seat.group], seat.state = seat, "opening"
         past = pickle.dumps(self.coordinator.enrol(seat.group, seat.islands))
-        threads = max(1, int(self._needs.cpus or nodes[node].cpus / self._load[node]))
-        seat.call = seat.lease.handle.open.remote(self._briefing, past, seat.group, threads)
+        cpus = self._needs.cpus or nodes[node].cpus / self._load[node]
+        seat.call = seat.lease.handle.open.remote(self._briefing, past, seat.group, cpus)
 
     def _collect(self, seat: Seat) -> bool:
         """Take the answer to the seat's call. False if its actor has died."""

@@ -8,6 +8,7 @@ import zmq
 
 from swarm.core.group import Group
 from swarm.core.message import Message
+from swarm.core.packing import pack
 from swarm.engines.ray.sockets import Socket, Sockets, ready
 
 QUEUE_FRAMES = 256
@@ -74,7 +75,7 @@ class Queues:
                     self._group.receive(message, target)
 
     def _post(self, home: int, parcels: list[Parcel]) -> bool:
-        frame = msgpack.packb((self.number, [(each.data, targets) for each, targets in parcels]))
+        frame = pack((self.number, [(each.data, targets) for each, targets in parcels]))
         if not (len(frame) <= LARGEST_FRAME and self._try_to_send(home, frame)):
             for message, targets in parcels:
                 for target in targets:

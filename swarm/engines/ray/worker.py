@@ -16,7 +16,11 @@ from swarm.engines.ray.sockets import Sockets
 from swarm.problems.own import release
 
 LONGEST_HOLD = 0.005
-"""Seconds after which waiting messages are sent, however few iterations have passed."""
+"""Seconds of work after which waiting messages are sent, however few iterations have passed."""
+LONGEST_DEAFNESS = 0.001
+"""Seconds between looks at the sockets, each of which costs as much as a cheap iteration."""
+CROWDED_HOLD = 0.02
+"""Both of those, where an actor spends most of its time waiting for a processor."""
 PATIENCE = 30.0
 """Seconds after which a frame that was posted is given up for lost."""
 
@@ -32,9 +36,13 @@ class Worker:
         host: str,
         coordinator: str,
         eager: bool,
+        crowded: bool,
     ) -> None:
-        """With `eager`, every report is a full one, as a callback needs for a front."""
-        self.plan, self._eager = plan, eager
+        """With `eager`, every report is a full one, as a callback needs for a front.
+
+        `crowded` says that its node has more actors than CPUs.
+        """
+        self.plan, self._eager, self._crowded = plan, eager, crowded
         self.halt = Event()
         self.group = Group(plan, past, self.halt)
         self._sockets = sockets
@@ -48,8 +56,7 @@ class Worker:
         self._expected: dict[int, int] = {}
         self._dead: set[int] = set()
         self._stopped = self._closing = self._saving = False
-        self._began = self._reported_at = self._full_at = 0.0
-        self._reported_clock = 0
+        self._began = self._worked = self._heard_at = self._full_at = 0.0
 
     def run(self, seats: Sequence[tuple[int, str]], floor: int, elapsed: float) -> bytes:
         """Search until told to close. Returns the final report."""
@@ -69,29 +76,33 @@ class Worker:
 
     def _search(self) -> None:
         group, plan = self.group, self.plan
-        # Several iterations' messages share a frame, as far as the lag leaves room.
-        stride = inf if plan.max_lag == inf else max(1, plan.max_lag // 4)
-        while True:
-            self._listen()
+        # Several iterations' messages share a frame. Half of the lag is left for the answer to a
+        # report to come back, unless other actors can use the processor meanwhile.
+        stride = inf if plan.max_lag == inf else max(1, plan.max_lag // (1 if self._crowded else 2))
+        hold, deafness = (CROWDED_HOLD,) * 2 if self._crowded else (LONGEST_HOLD, LONGEST_DEAFNESS)
+        while not group.finished:
             if self._held():
-                if group.clock > self._reported_clock:
-                    self._report()
                 self._wait_until(lambda: self.halt.is_set() or not self._held())
             if plan.lockstep:
                 self._await_frames()
             if group.finished:
                 return
-            group.iterate(plan.time_spent(perf_counter() - self._began))
+            began = perf_counter()
+            group.iterate(plan.time_spent(began - self._began))
             if group.finished:
                 return
-            stale = perf_counter() - self._reported_at > LONGEST_HOLD
-            if stale or group.clock - self._reported_clock >= stride:
+            now = perf_counter()
+            self._worked += now - began
+            if self._worked > hold or group.clock % stride == 0:
                 self._report()
+            if now - self._heard_at > deafness:
+                self._listen()
 
     def _held(self) -> bool:
         return self.group.clock - self._floor > self.plan.max_lag
 
     def _listen(self) -> None:
+        self._heard_at = perf_counter()
         self.queues.receive()
         for order in self._line.orders():
             self._floor = order.floor
@@ -126,11 +137,10 @@ class Worker:
 
     def _report(self, save: bool = False) -> None:
         posted = self.queues.send()
-        now = self._reported_at = perf_counter()
+        now, self._worked = perf_counter(), 0.0
         full = save or self._stopped or self._eager or now - self._full_at > REFRESH
         if full:
             self._full_at = now
-        self._reported_clock = self.group.clock
         self._line.send(self._write_up(full, save)._replace(finished=self._stopped), posted)
 
     def _write_up(self, full: bool, save: bool) -> Report:

@@ -138,7 +138,8 @@ def test_flight_follows_the_equations(rng):
     r1, r2 = np.array([halves(word) for word in words(5, 42)[:42]]).T.reshape(2, 6, 7)
     step = 0.7 * velocity + 1.5 * r1 * (pbest - x) + 2.5 * r2 * (leaders[followed] - x)
     step = step.clip(-0.9, 0.9)
-    fly(x, moved := np.empty_like(x), velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, 5)
+    moved, keys = np.empty_like(x), np.array([4])
+    fly(x, moved, velocity, pbest, leaders, followed, box, 0.7, 1.5, 2.5, keys)
     assert_allclose(moved, (x + step).clip(-1, 1))
     assert_allclose(velocity, np.where(abs(x + step) > 1, -step, step))
 

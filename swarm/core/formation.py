@@ -1,0 +1,71 @@
+"""Islands that take an iteration together, so that its fixed cost is paid once for them all.
+
+Each ends up exactly where it would have alone. That needs a model whose rows are independent and
+which never stops halfway, so only formulas qualify.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from threading import Event
+from zlib import crc32
+
+import numpy as np
+
+from swarm import algorithms
+from swarm.algorithms.optimiser import Flock
+from swarm.core.island import Island
+from swarm.core.plan import Plan
+from swarm.problems.problem import Formula
+
+MOST_NUMBERS = 2**17
+"""In the points of one formation, so that they stay in the processor's cache."""
+
+
+class Formation:
+    def __init__(self, islands: list[Island]) -> None:
+        self.islands, self.plan, self.role = islands, islands[0].plan, islands[0].role
+        self._flock: Flock | None = None
+
+    def search(self, clock: int, halt: Event) -> list[Island] | None:
+        """Take the iteration after `clock`, and give the islands that have something to tell.
+
+        None if they are not abreast, or are near their end; each must then search by itself.
+        """
+        plan, islands, size = self.plan, self.islands, self.role.population
+        iteration, nfev = islands[0].standing.iteration, islands[0].standing.nfev
+        if iteration != clock or clock + 1 >= plan.iterations or nfev + size >= self.role.quota:
+            return None
+        self._flock = self._flock or self._gather(clock, nfev)
+        if self._flock is None:
+            return None
+        solutions, unusable = plan.problem.search(self._flock.ask(islands[0].progress()), halt)
+        gained = self._flock.tell(solutions)
+        for island in islands:
+            now = island.standing
+            now.iteration, now.nfev, now.begun = clock + 1, nfev + size, False
+        if unusable or plan.recorded:
+            for island, f in zip(islands, solutions.f.reshape(len(islands), size, -1), strict=True):
+                now = island.standing
+                now.skipped += int(np.isinf(f[:, 0]).sum()) if unusable else 0
+                now.checksum = crc32(f, now.checksum) if plan.recorded else 0
+        return islands if plan.recorded or plan.send_every else [islands[n] for n in gained]
+
+    def _gather(self, clock: int, nfev: int) -> Flock | None:
+        standings = [island.standing for island in self.islands]
+        if any((now.iteration, now.nfev) != (clock, nfev) or now.answered for now in standings):
+            return None
+        flock = algorithms.get(self.role.algorithm).flock
+        return flock([island.optimiser for island in self.islands]) if flock else None
+
+
+def formations(plan: Plan, islands: Iterable[Island]) -> list[Formation]:
+    alike = defaultdict(list)
+    for island in islands if isinstance(plan.problem.model, Formula) else ():
+        role = island.role
+        if algorithms.get(role.algorithm).flock and not island.tuning:
+            alike[role.algorithm, repr(role.options), role.population, role.quota].append(island)
+    found = []
+    for (_, _, population, _), members in alike.items():
+        most = max(1, MOST_NUMBERS // (population * plan.problem.variables))
+        found += [members[first : first + most] for first in range(0, len(members), most)]
+    return [Formation(members) for members in found if len(members) > 1]
