@@ -1,10 +1,9 @@
-"""The time that the wolves take: plain beside pygmo, and fuzzy beside plain."""
+"""The time that the wolves take: fuzzy beside plain."""
 
 from statistics import median
 from time import process_time
 
 import numpy as np
-import pygmo
 
 import swarm
 
@@ -20,11 +19,6 @@ def ours(name: str, problem, population: int, iterations: int, seed: int):
     ).fun
 
 
-def in_pygmo(name: str, problem, population: int, iterations: int, seed: int) -> float:
-    algorithm = pygmo.algorithm(pygmo.gwo(gen=iterations - 1, seed=seed))
-    return algorithm.evolve(pygmo.population(problem, population, seed=seed)).champion_f[0]
-
-
 def seconds(run, *task) -> float:
     began = process_time()
     run(*task)
@@ -36,7 +30,7 @@ def speed() -> None:
     print("|---" * 5 + "|")
     one = swarm.problems.get("rastrigin", variables=30), 30, 500
     several = swarm.problems.get("uf1", variables=10), 100, 500
-    pairs = [((ours, "gwo", *one), (in_pygmo, "pygmo.gwo", pygmo.rastrigin(30), 30, 500))]
+    pairs = []
     for (plain, *fuzzy), task in ((GWOS, one), (MOGWOS, several)):
         pairs += [((ours, name, *task), (ours, plain, *task)) for name in fuzzy]
     for pair in pairs:

@@ -21,13 +21,14 @@ def search(function, x, velocity, box):
     keys, followed = np.arange(ISLANDS) << 32, np.zeros(len(x), np.int64)
     for iteration in range(ITERATIONS):
         remember(x, function(x, shift, 0.0), zeros, pbest, values, zeros)
-        best, inertia = values.argmin(), 0.9 - 0.5 * iteration / ITERATIONS
+        leader = pbest[values.argmin()].copy().reshape(1, -1)
+        inertia = 0.9 - 0.5 * iteration / ITERATIONS
         fly(
             x,
             moved,
             velocity,
             pbest,
-            pbest[best : best + 1].copy(),
+            leader,
             followed,
             box,
             inertia,

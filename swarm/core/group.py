@@ -1,5 +1,6 @@
 """The islands that share a process. Both engines drive this; neither reaches past it."""
 
+from collections.abc import Sequence
 from math import inf
 from operator import itemgetter
 from threading import Event
@@ -146,8 +147,10 @@ class Group:
         now = island.standing
         if self.plan.recorded:
             self._trace += trace.end(island.number, now.checksum)
-        if message := island.dispatch():
-            self._send(message, tally)
+        if (migrants := island.dispatch()) is not None and (
+            targets := self.plan.topology.receivers(island.number, now.iteration)
+        ):
+            self._send(Message.write(island.number, now.iteration, migrants), targets, tally)
         if island.tuning:
             for name, value in island.tuning().items():
                 tally.note(name, value)
@@ -156,8 +159,7 @@ class Group:
         if island.finished():
             self._retire(island)
 
-    def _send(self, message: Message, tally: Tally) -> None:
-        targets = self.plan.topology.receivers(message.source, message.iteration)
+    def _send(self, message: Message, targets: Sequence[int], tally: Tally) -> None:
         links = self.plan.links
         solutions, size, abroad = len(message.migrants.violation), len(message.data), []
         for target in targets:
@@ -173,7 +175,7 @@ class Group:
                 abroad.append(target)
         if abroad:
             self.outbox.append((message, abroad))
-        tally.senders += bool(targets)
+        tally.senders += 1
         tally.messages += len(targets)
         tally.bytes += len(targets) * size
 

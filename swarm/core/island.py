@@ -82,8 +82,8 @@ class Island:
         now.begun, now.spent = False, 0
         return True
 
-    def dispatch(self) -> Message | None:
-        """The message, if any, that ends the iteration."""
+    def dispatch(self) -> Solutions | None:
+        """The migrants, if any, that end the iteration."""
         iteration, every = self.standing.iteration, self.plan.send_every
         migrants = self.optimiser.news()
         if migrants is not None and migrants.f.shape[1] == 1:
@@ -91,7 +91,7 @@ class Island:
             self.standing.best = best.f.item(0) if best.violation.item(0) == 0 else inf
         if every:
             migrants = self.optimiser.best() if iteration % every == 0 else None
-        return Message.write(self.number, iteration, migrants) if migrants else None
+        return migrants or None
 
     def findings(self) -> list[Solutions]:
         """Candidates for the result, with those of an unfinished batch."""
