@@ -89,7 +89,7 @@ class Flock(Protocol):
     """
 
     def ask(self, progress: float) -> Matrix:
-        """A population for each member, in their order."""
+        """A population for each member, in their order. The flock may reuse the array later."""
 
     def tell(self, solutions: Solutions) -> list[int]:
         """Returns the members that have news."""

@@ -6,6 +6,7 @@ moves on a tie, so that the swarm can cross plateaus.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Literal, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from swarm.algorithms.optimiser import Algorithm, Context
 from swarm.algorithms.parts.comparison import Incumbent, best_row, better
 from swarm.algorithms.parts.flight import Flight, FlightOptions, Particles, copy_row
 from swarm.algorithms.parts.fuzzy_inertia import FuzzyInertia, Inertia
-from swarm.base.arrays import Indices, Mask, Matrix, Vector
+from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.kernel import kernel, light_kernel
 from swarm.problems.solutions import Solutions
 
@@ -90,6 +91,11 @@ class Swarms:
         self.each = [each.state.particles for each in members]
         self.particles = Particles.stack(self.each)
         self.followed = np.arange(len(members)).repeat(len(members[0].followed))
+        self.leaders = np.empty((len(members), self.particles.x.shape[1]))
+        self.led_by: list[Solutions | None] = [None] * len(members)
+        # Two arrays take the points in turn. Each comes with its members' parts.
+        arrays = np.empty((2, *self.particles.x.shape))
+        self.arrays = cycle([(x, np.split(x, len(members))) for x in arrays])
 
     @staticmethod
     def of(members: Sequence[Pso]) -> "Swarms | None":
@@ -97,32 +103,36 @@ class Swarms:
         return Swarms(members) if ready else None
 
     def ask(self, progress: float) -> Matrix:
-        leaders = np.concatenate([gbest.best.x for gbest in self.gbests])
-        x = self.flight.move(self.particles, leaders, self.followed, progress)
-        for particles, own in zip(self.each, x.reshape(len(leaders), -1, x.shape[1]), strict=True):
-            particles.x = own
-        return x
+        x, parts = next(self.arrays)
+        for n, gbest in enumerate(self.gbests):
+            self.each[n].x = parts[n]
+            if gbest.best is not self.led_by[n]:
+                self.leaders[n], self.led_by[n] = gbest.best.x, gbest.best
+        return self.flight.move(self.particles, self.leaders, self.followed, progress, into=x)
 
     def tell(self, solutions: Solutions) -> list[int]:
         pbest, gained = self.particles.pbest, []
         x, f, violation = solutions.x, solutions.f, solutions.violation
         remember(x, f, violation, pbest.x, pbest.f, pbest.violation)
-        firsts = solutions.take(_best_rows(f, violation, len(self.gbests)))
-        standings = zip(firsts.violation.tolist(), firsts.f[:, 0].tolist(), strict=True)
-        for n, (gbest, standing) in enumerate(zip(self.gbests, standings, strict=True)):
-            if standing < (gbest.violation, gbest.value):
-                gbest.crown(firsts[n : n + 1], *standing)
+        firsts = _firsts(f, violation, len(self.gbests)).tolist()
+        for n, gbest in enumerate(self.gbests):
+            least, value, row = firsts[n]
+            if value < gbest.value if least == gbest.violation else least < gbest.violation:
+                rows = slice(int(row), int(row) + 1)
+                gbest.crown(Solutions(x[rows].copy(), f[rows], violation[rows]), least, value)
                 gained.append(n)
         return gained
 
 
 @kernel
-def _best_rows(f: Matrix, violation: Vector, swarms: int) -> Indices:
-    size, rows = len(f) // swarms, np.empty(swarms, np.int64)
+def _firsts(f: Matrix, violation: Vector, swarms: int) -> Matrix:
+    """The violation, the value and the row of each swarm's best point."""
+    size, firsts = len(f) // swarms, np.empty((swarms, 3))
     for n in range(swarms):
-        first, last = n * size, (n + 1) * size
-        rows[n] = first + max(best_row(f[first:last], violation[first:last], np.inf, np.inf), 0)
-    return rows
+        start, end = n * size, (n + 1) * size
+        row = start + max(best_row(f[start:end], violation[start:end], np.inf, np.inf), 0)
+        firsts[n, 0], firsts[n, 1], firsts[n, 2] = violation[row], f[row, 0], row
+    return firsts
 
 
 @light_kernel

@@ -107,13 +107,14 @@ class Flight:
         followed: Indices,
         progress: float,
         inertia: float | None = None,
+        into: Matrix | None = None,
     ) -> Matrix:
         """Fly particle i towards its own best point and `leaders[followed[i]]`.
 
         The inertia follows from `progress`, unless it is given.
         """
         x, velocity, pbest = particles.x, particles.velocity, particles.pbest.x
-        particles.x = moved = np.empty(x.shape)
+        particles.x = moved = np.empty(x.shape) if into is None else into
         keys = particles.keys
         if inertia is None:
             inertia = self.inertia - self.fall * progress

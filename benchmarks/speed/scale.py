@@ -10,6 +10,7 @@ from pairs import heading, row
 
 import swarm
 from swarm.engines.ray.sockets import Keys, Sockets
+from swarm.engines.ray.worker import CROWDED_HOLD, LONGEST_HOLD
 
 VARIABLES, ITERATIONS, LAG = 100, 1000, 20
 MESSAGE = 8 * VARIABLES + 40
@@ -46,8 +47,10 @@ def run(islands: int, actors: int):
     return result, process_time() - marks[0]
 
 
-def rounds(actors: int) -> float:
-    return ITERATIONS / (LAG if actors > (os.cpu_count() or 1) else LAG // 2)
+def reports(actors: int, seconds: float) -> float:
+    """Of all actors: each reports after a stride of iterations, or after a stretch of work."""
+    stride, hold = (LAG, CROWDED_HOLD) if actors > os.cpu_count() else (LAG // 2, LONGEST_HOLD)
+    return actors * min(ITERATIONS, max(ITERATIONS / stride, seconds / hold))
 
 
 def main() -> None:
@@ -67,7 +70,8 @@ def main() -> None:
     cases = [(16, 16), (1000, 2), (160, 8), (1000, 16)]
     results = [run(*case) for case in cases]
     # The first two runs give the cost of a report, and of an island's line in it.
-    work = np.array([[rounds(actors) * actors, rounds(actors) * n] for n, actors in cases])
+    counts = [reports(a, r.seconds.search) for (_, a), (r, _) in zip(cases, results, strict=True)]
+    work = np.array([[1, islands / actors] for islands, actors in cases]) * np.c_[counts]
     costs = np.linalg.solve(work[:2], [seconds for _, seconds in results[:2]])
     for (islands, actors), (result, seconds), done in zip(cases, results, work, strict=True):
         traffic, wire = result.traffic, ITERATIONS * actors * MESSAGE

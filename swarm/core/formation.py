@@ -47,7 +47,7 @@ class Formation:
             for island, f in zip(islands, solutions.f.reshape(len(islands), size, -1), strict=True):
                 now = island.standing
                 now.skipped += int(np.isinf(f[:, 0]).sum()) if unusable else 0
-                now.checksum = crc32(f, now.checksum) if plan.recorded else 0
+                now.checksum = crc32(f.tobytes(), now.checksum) if plan.recorded else 0
         return islands if plan.recorded or plan.send_every else [islands[n] for n in gained]
 
     def _gather(self, clock: int, nfev: int) -> Flock | None:

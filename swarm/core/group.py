@@ -50,6 +50,7 @@ class Group:
         self._fronts: dict[int, Matrix] = {}
         self._failures: dict[str, int] = {}
         self._best = self._reported_best = inf
+        self._timed = plan.lockstep or plan.links.delay > 0
 
     @property
     def finished(self) -> bool:
@@ -111,13 +112,14 @@ class Group:
         return Report(self.clock, self.finished, *news, best, account, saved, self.failure)
 
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
-        due, early = self.inboxes[island.number], []
-        if self.plan.lockstep or self.plan.links.delay:
-            latest = self.clock - self.plan.links.delay
-            if early := [message for message in due if message.iteration > latest]:
-                due = [message for message in due if message.iteration <= latest]
-        self.inboxes[island.number] = early
-        due.sort(key=_by_sender)
+        due: list[Message] = []
+        early: list[Message] = []
+        inbox, self.inboxes[island.number] = self.inboxes[island.number], early
+        latest = self.clock - self.plan.links.delay if self._timed else inf
+        for message in inbox:
+            (due if message.iteration <= latest else early).append(message)
+        if len(due) > 1:
+            due.sort(key=_by_sender)
         for message, accepted in zip(due, island.absorb(due), strict=True):
             ignored = len(message.migrants.violation) - accepted
             counts = self.ledger.edges[message.source, island.number]

@@ -54,8 +54,10 @@ class Island:
 
     def absorb(self, messages: Sequence[Message]) -> list[int]:
         """Take messages in before an iteration; says how many solutions of each were kept."""
-        if len(messages) < 2:
-            return [self.optimiser.absorb(each.migrants).tolist().count(True) for each in messages]
+        if not messages:
+            return []
+        if len(messages) == 1:
+            return [self.optimiser.absorb(messages[0].migrants).tolist().count(True)]
         kept = self.optimiser.absorb(Solutions.join([each.migrants for each in messages])).tolist()
         counts, start = [], 0
         for message in messages:

@@ -11,6 +11,8 @@ from swarm.problems.solutions import Solutions
 def best_of(parts: Sequence[Solutions]) -> Solutions:
     """One point or a front: feasible first, else the least violating. Empty if none has a value."""
     found = Solutions.join(parts)
+    if len(found) == 1 and found.violation.item() < np.inf:
+        return found
     if len(found):
         least = found.violation.min()
         found = found[(found.violation == least) & (least < np.inf)]
