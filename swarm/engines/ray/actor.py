@@ -52,6 +52,7 @@ class Actor:
         threads = max(1, int(cpus))
         os.environ.update(dict.fromkeys(_THREAD_LIMITS, str(threads)))  # For external programs too.
         self._take_on_surroundings(briefing)
+        gc.set_threshold(50_000)  # Imports make many objects, and little garbage.
 
         from threadpoolctl import threadpool_limits
 
