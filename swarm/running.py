@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
+from swarm.core.coordinator import Coordinator
 from swarm.core.outcome import result_of, why_nothing
 from swarm.core.result import Result
 from swarm.engines import inline
 from swarm.engines.supervisor import Supervisor
 from swarm.problems.own import release
+from swarm.problems.solutions import Solutions
 from swarm.records.folder import RunFolder
 
 
@@ -31,7 +33,7 @@ def carry_out(supervisor: Supervisor, since: float) -> Result:
     )
     if supervisor.folder:
         try:
-            _keep(supervisor.folder, final, result, coordinator.plan.lockstep)
+            _keep(supervisor.folder, final, result, coordinator)
         except RunError as error:
             coordinator.fail(error)
     if coordinator.failure:
@@ -40,10 +42,12 @@ def carry_out(supervisor: Supervisor, since: float) -> Result:
     return result
 
 
-def _keep(folder: RunFolder, final: Checkpoint, result: Result, lockstep: bool) -> None:
+def _keep(folder: RunFolder, final: Checkpoint, result: Result, coordinator: Coordinator) -> None:
     if final.complete:
         folder.save(replace(final, saved={}))
-    elif final.exact or not (lockstep and final.unbroken):
+    elif final.exact or not (coordinator.plan.lockstep and final.unbroken):
         folder.save(final)
     # Otherwise the last exact checkpoint stays: from it, lockstep finds the same points again.
+    if last := [solutions for _, solutions in sorted(coordinator.generation.items())]:
+        folder.keep_generation(Solutions.join(last), result.problem)
     folder.finish(result)

@@ -35,14 +35,14 @@ LAYERS = {3: [12], 5: [6], 10: [3, 2]}  # Deb and Jain 2014
 def task(case: str):
     name, *objectives = case.split()
     problem = swarm.problems.get(name, objectives=int(objectives[0]) if objectives else None)
-    return problem, problem.front()
+    return problem, problem.front() * problem.signs
 
 
 def by_pymoo(problem, size: int, seed: int) -> np.ndarray:
     class Wrapped(Problem):
         def _evaluate(self, x, out):
             solutions = problem.evaluate(x)
-            out["F"], out["G"] = solutions.f, solutions.violation[:, None]
+            out["F"], out["G"] = solutions.f * problem.signs, solutions.violation[:, None]
 
     m, (low, high) = problem.objectives, np.transpose(problem.bounds)
     algorithm = NSGA2(pop_size=size)
@@ -75,14 +75,15 @@ def measure(contender: str, case: str, seed: int) -> float:
         f = by_pymoo(problem, size, seed)
     else:
         settings = {"auto": {}, "isolated": {"topology": "isolated"}}
-        f = swarm.minimize(
+        result = swarm.minimize(
             problem,
             population=size // 4,
             evaluations=GENERATIONS * size,
             engine="inline",
             seed=seed,
             **settings.get(contender, {"options": {"without": contender.removeprefix("without-")}}),
-        ).fun
+        )
+        f = result.fun * problem.signs
     return moocore.igd_plus(thinned(f, size) / extent, reference / extent)
 
 

@@ -10,7 +10,7 @@ import typer
 
 import swarm
 from swarm.base.errors import InputError, RunError, unknown
-from swarm.cli import listing, run, score, stored, streams, study
+from swarm.cli import listing, run, score, serve, stored, streams, study
 from swarm.cli.status import Status
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
@@ -19,6 +19,7 @@ app.command("resume")(stored.resume)
 app.command("replay")(stored.replay)
 app.command("study")(study.command)
 app.command("report")(study.report)
+app.command("serve")(serve.command)
 app.command("score")(score.command)
 app.command("list")(listing.command)
 

@@ -1,15 +1,14 @@
 """`swarm list`: the names to choose from."""
 
 import sys
-from collections.abc import Callable, Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from swarm.base.errors import InputError, unknown
 from swarm.cli import streams
+from swarm.listing import KINDS, Entry
 
-Entry = dict[str, Any]
 _ROOM_FOR_DESCRIPTIONS = 118
 
 
@@ -26,75 +25,16 @@ def command(
     from swarm.records import strict_json
 
     if kind is None:
-        raise InputError(f"say what to list: {', '.join(_KINDS)}")
-    if kind not in _KINDS:
-        raise unknown("list", kind, _KINDS)
-    entries = list(_KINDS[kind]())
+        raise InputError(f"say what to list: {', '.join(KINDS)}")
+    if kind not in KINDS:
+        raise unknown("list", kind, KINDS)
+    entries = list(KINDS[kind]())
     if json:
         streams.write(sys.stdout, strict_json.dumps(entries) + "\n")
     elif kind == "problems":
         _tabulate(entries)
     else:
         _draw(entries)
-
-
-def _algorithms() -> Iterator[Entry]:
-    from swarm import algorithms
-
-    for algorithm in map(algorithms.get, algorithms.names()):
-        yield {
-            "name": algorithm.name,
-            "description": algorithm.description,
-            "source": algorithm.source,
-            "objectives": algorithm.objectives,
-            "population": algorithm.population,
-            "options": [
-                {"name": name, "default": field.default, "description": field.description or ""}
-                for name, field in algorithm.options.model_fields.items()
-            ],
-        }
-
-
-def _problems() -> Iterator[Entry]:
-    from swarm import problems
-
-    shown = ("name", "description", "source", "variables", "objectives", "constraints", "optimum")
-    for problem in map(problems.get, problems.names()):
-        direction = "maximize" if problem.maximize else "minimize"
-        yield {name: getattr(problem, name) for name in shown} | {"direction": direction}
-
-
-def _topologies() -> Iterator[Entry]:
-    from swarm import topologies
-
-    return _described(topologies.describe())
-
-
-def _indicators() -> Iterator[Entry]:
-    from swarm import indicators
-
-    return _described(indicators.describe())
-
-
-def _presets() -> Iterator[Entry]:
-    from swarm.studies import design
-
-    return _described(
-        {name: design.read(path).heading.description for name, path in design.presets().items()}
-    )
-
-
-def _described(descriptions: dict[str, str]) -> Iterator[Entry]:
-    return ({"name": name, "description": line} for name, line in descriptions.items())
-
-
-_KINDS: dict[str, Callable[[], Iterator[Entry]]] = {
-    "algorithms": _algorithms,
-    "problems": _problems,
-    "topologies": _topologies,
-    "indicators": _indicators,
-    "presets": _presets,
-}
 
 
 def _draw(entries: list[Entry]) -> None:

@@ -48,18 +48,12 @@ def command(
         from swarm.studies import verdict
 
         errors = [run.error for run in findings.runs if run.error]
-        sentences = verdict.of(findings).sentences
-        files = {"report": str(Path(out, "report.html")), "results": str(Path(out, "results.csv"))}
+        said = verdict.record(findings, Path(out))
         if json:
-            counts = {
-                "planned": findings.planned,
-                "done": len(findings.runs),
-                "failed": len(errors),
-            }
-            said = {"title": findings.title, **counts, "verdict": sentences, **files}
             streams.write(stdout, strict_json.dumps(said) + "\n")
         else:
-            _show(findings, sentences, errors, files)
+            files = {name: said[name] for name in ("report", "results")}
+            _show(findings, said["verdict"], errors, files)
     if interrupted:
         raise typer.Exit(Status.INTERRUPTED)
     if len(errors) == len(findings.runs):

@@ -28,6 +28,8 @@ class Coordinator:
         """Why the run was cut short, if it was."""
         self.failure: RunError | None = None
         self.trace: list[int] = []
+        self.generation: dict[int, Solutions] = {}
+        """Each island's last points, in a stored run with several objectives."""
         self._clocks: dict[int, int] = {}
         self._groups_at: Counter[int] = Counter()
         self._accounts: dict[int, Account] = {}
@@ -92,6 +94,7 @@ class Coordinator:
         for iteration, f in report.fronts.items():
             known.fronts[iteration] = merged_front(f, known.fronts.get(iteration, f[:0]))
         self.trace += report.trace
+        self.generation |= report.generation or {}
         if report.best is not None:
             self._bests[group] = report.best
         if report.account is not None:
@@ -114,8 +117,11 @@ class Coordinator:
         whole = self.known.unbroken and self._bests.keys() >= self._clocks.keys() and self._bests
         return best_of([*self._bests.values(), self.known.best[: 0 if whole else None]])
 
+    def accounts(self) -> list[Account]:
+        return [self.known.account, *self._accounts.values()]
+
     def checkpoint(self, seconds: float, exact: bool) -> Checkpoint:
-        account = Account.sum([self.known.account, *self._accounts.values()])
+        account = Account.sum(self.accounts())
         return replace(
             self.known, best=self.best(), account=account, seconds=seconds, exact=exact, ending=None
         )

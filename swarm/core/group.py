@@ -95,7 +95,7 @@ class Group:
 
     def report(self, full: bool, save: bool = False) -> Report:
         """A full report adds the running totals and, for several objectives, the front."""
-        best = account = saved = None
+        best = account = saved = generation = None
         if full or self._best < self._reported_best:
             best = best_of([part for each in self.islands.values() for part in each.findings()])
             self._reported_best = self._best
@@ -103,13 +103,17 @@ class Group:
             account = self._account()
         if save:
             saved = {n: each.save(self.inboxes.get(n, ())) for n, each in self.islands.items()}
+        if save and self.finished:
+            generation = {n: each.generation() for n, each in self.islands.items() if each.latest}
         scores = {
             number: (each.standing.iteration, each.standing.nfev, each.standing.skipped)
             for number, each in self.islands.items()
         }
         news = self._tallies, scores, self._trace, self._fronts
         self._tallies, self._trace, self._fronts = [], [], {}
-        return Report(self.clock, self.finished, *news, best, account, saved, self.failure)
+        return Report(
+            self.clock, self.finished, *news, best, account, saved, generation, self.failure
+        )
 
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due: list[Message] = []

@@ -43,6 +43,8 @@ class Island:
         if isinstance(self.optimiser, Adaptive) and self.optimiser.parameters():
             self.tuning = self.optimiser.parameters
         self.standing = Standing()
+        self.latest: list[Solutions] = []
+        self._keeps_latest = plan.recorded and plan.problem.objectives > 1
         if number == 0 and len(plan.trial):
             unusable = int(np.isinf(plan.trial.violation).sum())
             self.standing = Standing(nfev=len(plan.trial), skipped=unusable, answered=plan.trial)
@@ -78,6 +80,8 @@ class Island:
             self.optimiser.tell(solutions)
             if self.plan.recorded:
                 now.checksum = crc32(solutions.f.tobytes(), now.checksum)
+            if self._keeps_latest:
+                self.latest = [*self.latest, solutions] if now.spent else [solutions]
             now.spent += len(now.asked)
             now.asked = now.answered = None
         now.iteration += 1
@@ -99,6 +103,11 @@ class Island:
         """Candidates for the result, with those of an unfinished batch."""
         best, answered = self.optimiser.best(), self.standing.answered
         return [best] if answered is None else [best, answered]
+
+    def generation(self) -> Solutions:
+        """The points of its last iteration that have values."""
+        found = Solutions.join(self.latest)
+        return found[found.violation < inf]
 
     def save(self, inbox: Sequence[Message]) -> bytes:
         return pack((self.optimiser.state, self.standing, [message.data for message in inbox]))

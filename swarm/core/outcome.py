@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.ledger import Ledger
 from swarm.core.plan import Plan
+from swarm.core.report import Account
 from swarm.core.result import Ending, IslandRecord, Progress, Result, Seconds, Traffic
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
@@ -35,7 +37,12 @@ def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
         x=x,
         fun=fun,
         feasible=bool(len(best) and best.violation[0] == 0),
+        _edges=partial(_edges, coordinator.accounts()),
     )
+
+
+def _edges(accounts: list[Account]) -> list[tuple[int, int, int]]:
+    return [(source, target, sent) for source, target, sent, *_ in Account.sum(accounts).ledger]
 
 
 def ending_of(coordinator: Coordinator, final: Checkpoint) -> Ending:

@@ -39,7 +39,7 @@ def check_names(settings: Settings) -> None:
     for name in ("address", "cpus", "gpus"):
         if settings.engine == "inline" and getattr(settings, name):
             raise InputError(f"{name} needs the ray engine; inline runs in this process")
-    topologies.build(_topology(settings), islands, seed=0, horizon=1, fanout=settings.fanout)
+    topologies.build(topology_of(settings), islands, seed=0, horizon=1, fanout=settings.fanout)
     if settings.evaluations and settings.evaluations < islands:
         raise InputError(
             f"{islands} islands need at least {islands} evaluations; got {settings.evaluations}"
@@ -80,7 +80,7 @@ def fill_defaults(settings: Settings, problem: Problem) -> Settings:
     filled: dict[str, Any] = {"algorithm": members, "options": {}, "population": None}
     if len(members) == 1:
         filled = members[0].model_dump()
-    filled |= {"islands": count_islands(settings), "topology": _topology(settings)}
+    filled |= {"islands": count_islands(settings), "topology": topology_of(settings)}
     if not (settings.iterations or settings.evaluations or settings.seconds):
         filled["iterations"] = ITERATIONS
         if settings.target is not None or settings.tolerance is not None:
@@ -113,7 +113,7 @@ def make_plan(
         problem=problem,
         roles=roles,
         topology=topologies.build(
-            _topology(settings),
+            topology_of(settings),
             len(roles),
             seed=settings.seed,
             horizon=horizon,
@@ -134,7 +134,7 @@ def make_plan(
     )
 
 
-def _topology(settings: Settings) -> str | Edges:
+def topology_of(settings: Settings) -> str | Edges:
     if settings.topology is not None:
         return settings.topology
     if settings.algorithm not in (None, "auto"):

@@ -62,6 +62,7 @@ class Report(NamedTuple):
     best: Solutions | None = None
     account: Account | None = None
     saved: dict[int, bytes] | None = None
+    generation: dict[int, Solutions] | None = None
     failure: ObjectiveError | None = None
 
     def write(self) -> bytes:
@@ -70,20 +71,11 @@ class Report(NamedTuple):
 
     @staticmethod
     def read(data: bytes) -> "Report":
-        clock, finished, tallies, scores, trace, fronts, best, account, saved, failure = unpack(
-            data
-        )
-        return Report(
-            clock,
-            finished,
-            [Tally(*numbers) for numbers in tallies],
-            scores,
-            trace,
-            fronts,
-            best,
-            account and Account(*account),
-            saved,
-            failure and ObjectiveError(*failure),
+        sent = Report(*unpack(data))
+        return sent._replace(
+            tallies=[Tally(*numbers) for numbers in sent.tallies],  # type: ignore[misc]
+            account=sent.account and Account(*sent.account),
+            failure=sent.failure and ObjectiveError(*sent.failure),  # type: ignore[misc]
         )
 
 

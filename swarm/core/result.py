@@ -1,5 +1,6 @@
 """What a run gives back, while it runs and when it ends."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -110,6 +111,12 @@ class Progress:
     x: Vector | Matrix | None
     fun: float | Matrix | None
     feasible: bool
+    _edges: Callable[[], list[tuple[int, int, int]]] = field(repr=False)
+
+    @property
+    def edges(self) -> list[tuple[int, int, int]]:
+        """Source, target and messages so far. On Ray they may be a fifth of a second old."""
+        return self._edges()
 
 
 @dataclass(frozen=True, eq=False)

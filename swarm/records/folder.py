@@ -18,6 +18,7 @@ from swarm.core.packing import pack, unpack
 from swarm.core.result import Edge, History, Result
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
+from swarm.problems.solutions import Solutions
 from swarm.records import provenance, sealed, strict_json, tables
 
 FORMAT = 1
@@ -26,6 +27,7 @@ LARGEST_FILE = 2**32
 RUN = "run.json"
 RESULT = "result.json"
 SOLUTIONS = "solutions.csv"
+GENERATION = "generation.csv"
 LEDGER = "ledger.csv"
 HISTORY = "history.csv"
 CHECKPOINT = "checkpoint.bin"
@@ -137,6 +139,10 @@ class RunFolder:
                 for payload in sealed.blocks(file, length):
                     yield from unpack(zlib.decompress(payload))
 
+    def keep_generation(self, last: Solutions, problem: Problem) -> None:
+        shown = Solutions(problem.valid(last.x), last.f * problem.signs, last.violation)
+        self._write(GENERATION, tables.generation_lines(shown))
+
     def finish(self, result: Result) -> None:
         """Store the result. Its JSON goes last, so a folder that has it is complete."""
         self._write(SOLUTIONS, tables.solution_lines(result))
@@ -178,6 +184,11 @@ class RunFolder:
     def solutions(self) -> tuple[Matrix, Matrix]:
         """The points (k, variables) and their values (k, objectives)."""
         return self._read(SOLUTIONS, tables.read_solutions)
+
+    def generation(self) -> Matrix | None:
+        """The values of the last iteration's feasible points, if they were kept."""
+        kept = (self.path / GENERATION).exists()
+        return self._read(GENERATION, tables.read_generation) if kept else None
 
     def ledger(self) -> tuple[Edge, ...]:
         return self._read(LEDGER, tables.read_ledger)

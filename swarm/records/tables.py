@@ -10,6 +10,7 @@ import numpy as np
 
 from swarm.base.arrays import Matrix
 from swarm.core.result import Edge, History, Result
+from swarm.problems.solutions import Solutions
 
 _LEDGER = [column.name for column in fields(Edge)]
 _HISTORY = [column.name for column in fields(History) if column.name != "parameters"]
@@ -19,6 +20,11 @@ def solution_lines(result: Result) -> Iterator[str]:
     x, f = np.atleast_2d(result.x, result.fun)
     rows = np.column_stack([x, f, np.full(len(x), result.violation)])
     return _lines(_solution_columns(x.shape[1], f.shape[1]), rows.tolist())
+
+
+def generation_lines(last: Solutions) -> Iterator[str]:
+    rows = np.column_stack([last.x, last.f, last.violation])
+    return _lines(_solution_columns(last.x.shape[1], last.f.shape[1]), rows.tolist())
 
 
 def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:
@@ -31,13 +37,23 @@ def history_lines(history: History) -> Iterator[str]:
 
 
 def read_solutions(text: str) -> tuple[Matrix, Matrix]:
+    found = _read_points(text)
+    if not found:
+        raise ValueError("it has no solution")
+    return found.x, found.f
+
+
+def read_generation(text: str) -> Matrix:
+    found = _read_points(text)
+    return found.f[found.violation == 0]
+
+
+def _read_points(text: str) -> Solutions:
     header = text.partition("\n")[0]
     variables, objectives = max(header.count("x"), 1), max(header.count("f"), 1)
-    rows = _rows(text, _solution_columns(variables, objectives))
-    if not rows:
-        raise ValueError("it has no solution")
-    table = np.array(rows, dtype=np.float64)
-    return table[:, :variables].copy(), table[:, variables:-1].copy()
+    columns = _solution_columns(variables, objectives)
+    table = np.array(_rows(text, columns), dtype=np.float64).reshape(-1, len(columns))
+    return Solutions(table[:, :variables].copy(), table[:, variables:-1].copy(), table[:, -1])
 
 
 def read_ledger(text: str) -> tuple[Edge, ...]:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from swarm.records.figures import counted, size
 from swarm.studies import measures, ranking
@@ -113,3 +115,16 @@ def _listed(names: Sequence[str]) -> str:
         names = [*names[:5], f"{len(names) - 5} more"]
     separator = "; " if any("," in name for name in names) else ", "
     return " and ".join(filter(None, [separator.join(names[:-1]), names[-1]]))
+
+
+def record(findings: Findings, folder: Path) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    return {
+        "title": findings.title,
+        "planned": findings.planned,
+        "done": len(findings.runs),
+        "failed": sum(bool(run.error) for run in findings.runs),
+        "verdict": of(findings).sentences,
+        "report": str(folder / "report.html"),
+        "results": str(folder / "results.csv"),
+    }

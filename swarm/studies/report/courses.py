@@ -51,6 +51,12 @@ def convergence(curves: Mapping[Pen, Sequence[Curve]], title: str) -> Figure:
     )
 
 
+def best_values(curves: Mapping[Pen, Curve], optimum: float | None) -> Figure:
+    """One run for each pen."""
+    title = "Best value" if optimum is None else "Distance from the optimum"
+    return convergence({pen: [from_optimum(each, optimum)] for pen, each in curves.items()}, title)
+
+
 def from_optimum(curve: Curve, optimum: float | None) -> Curve:
     """The finite part of a curve, as distances from the optimum if one is known."""
     return [(x, y if optimum is None else abs(y - optimum)) for x, y in curve if np.isfinite(y)]

@@ -13,7 +13,7 @@ from swarm.base.errors import InputError
 from swarm.core.result import History
 from swarm.indicators.distances import igdp
 from swarm.problems import catalogue
-from swarm.records import summary
+from swarm.records import provenance, summary
 from swarm.records.folder import RunFolder
 from swarm.studies.report import courses, network, page
 from swarm.studies.report.canvas import Pen
@@ -49,14 +49,13 @@ def _curve(x: Indices, y: Vector) -> courses.Curve:
 
 
 def _convergence(problem: Record, history: History) -> Iterator[Chart]:
-    optimum = problem["optimum"]
-    if curve := courses.from_optimum(_curve(history.nfev, history.best), optimum):
-        title = "Best value" if optimum is None else "Distance from the optimum"
-        yield Chart("Convergence", courses.convergence({Pen(problem["name"]): [curve]}, title))
+    if np.isfinite(history.best).any():
+        curves = {Pen(problem["name"]): _curve(history.nfev, history.best)}
+        yield Chart("Convergence", courses.best_values(curves, problem["optimum"]))
 
 
 def _fronts(folder: RunFolder, run: Record, result: Record) -> Iterator[Chart]:
-    maximize, reference = run["problem"]["maximize"], _reference(run, result)
+    maximize, reference = run["problem"]["maximize"], catalogue_front(run)
     final = {Pen("final front"): result["fun"]}
     caption = "Thinned to 1,000 points." if len(result["fun"]) > 1000 else ""
     yield Chart("Final front", fronts(final, reference, maximize), caption)
@@ -83,14 +82,15 @@ def _fronts(folder: RunFolder, run: Record, result: Record) -> Iterator[Chart]:
         yield Chart("The front over time", fronts(stages | final, reference, maximize, 300))
 
 
-def _reference(run: Record, result: Record) -> Points | None:
-    """A catalogue problem's front. A user's own would mean running their code."""
-    name, facts = run["request"].get("problem"), run["problem"]
-    # A run has indicators only if the front applied to it, which reversed directions undo.
-    if not result["indicators"] or name not in catalogue.names():
+def catalogue_front(run: Record) -> Points | None:
+    """The reference of a catalogue problem as published. A user's own would run their code."""
+    request, facts = run["request"], run["problem"]
+    if request.get("problem") not in catalogue.names() or any(np.ravel(request.get("integrality"))):
         return None
-    problem = catalogue.get(name, variables=facts["variables"], objectives=facts["objectives"])
-    return problem.front().tolist() if problem.front else None
+    sizes = {name: facts[name] for name in ("variables", "objectives")}
+    problem = catalogue.get(request["problem"], **sizes)
+    published = provenance.facts(problem) | {"bounds": list(map(list, problem.bounds))}
+    return problem.front().tolist() if problem.front and published == facts else None
 
 
 def _traffic(folder: RunFolder, result: Record, history: History) -> Iterator[Chart]:

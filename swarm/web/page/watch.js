@@ -1,0 +1,67 @@
+// One run: live while it goes, and its summary afterwards.
+
+import { call, events, get, post } from "./api.js";
+import { $, badge, draw, make, save } from "./dom.js";
+
+const card = $("#watch");
+let following;
+
+export async function watch(id, colour) {
+  following?.abort();
+  const { signal } = (following = new AbortController());
+  const unlessLeft = async (request) => {
+    const answer = await request;
+    signal.throwIfAborted();
+    return answer;
+  };
+  try {
+    for await (const event of events(`runs/${id}/events`, signal)) {
+      const job = event.has_result ? await unlessLeft(get(`runs/${id}`)) : event;
+      const figures = await unlessLeft(get(`page/figures/${id}?colour=${colour}`));
+      show(job);
+      await showFigures(figures, id);
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  }
+}
+
+export async function saveReport(kind, id) {
+  save(`${id}.html`, await (await call(`${kind}/${id}/report`)).blob());
+}
+
+function show({ id, name, state, error, command, progress, summary, has_result }) {
+  const going = state === "queued" || state === "running";
+  card.hidden = false;
+  $("h2", card).textContent = name;
+  $(".state", card).replaceWith(badge(state));
+  Object.assign($(".stop", card), { hidden: !going, onclick: () => post(`runs/${id}/stop`) });
+  Object.assign($(".report", card), { hidden: !has_result, onclick: () => saveReport("runs", id) });
+  Object.assign($("progress", card), { hidden: !going, value: progress?.fraction ?? 0 });
+  const said = summary ? [`${summary.setup}.`, `${summary.message}.`, ...summary.notes] : [progress?.phase];
+  $(".said", card).textContent = said.join(" ");
+  $(".fault", card).textContent = error ?? "";
+  const rows = summary ? [...summary.answer, ...summary.effort] : counters(progress ?? {});
+  $("dl", card).replaceChildren(
+    ...rows.map(([label, value, detail = ""]) =>
+      make("div", {}, make("dt", {}, label), make("dd", {}, value, make("small", {}, detail))),
+    ),
+  );
+  $(".command code", card).textContent = command;
+  $(".command button", card).onclick = () => navigator.clipboard.writeText(command);
+}
+
+function counters({ iteration, nfev, messages, bytes, seconds, fun }) {
+  if (iteration === undefined) return [];
+  const best = Array.isArray(fun) ? ["Front", `${fun.length} points`] : ["Best value", fun?.toPrecision(8) ?? "–"];
+  const counts = { Iteration: iteration, Evaluations: nfev, Messages: messages, Bytes: bytes };
+  const rows = Object.entries(counts).map(([label, value]) => [label, value.toLocaleString("en")]);
+  return [best, ...rows, ["Search", `${seconds.toFixed(1)} s`]];
+}
+
+async function showFigures(figures, revision) {
+  $(".pair", card).hidden = !figures;
+  for (const name of figures ? ["islands", "search"] : []) {
+    await draw($(`.${name}`, card), figures[name], { height: 280, revision });
+  }
+}

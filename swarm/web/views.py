@@ -1,0 +1,84 @@
+"""Jobs as the API shows them, from the summaries and figures that reports use."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from swarm.base.errors import InputError
+from swarm.records import summary
+from swarm.records.folder import RESULT, RunFolder
+from swarm.studies import journal, verdict
+from swarm.studies.report import courses, network
+from swarm.studies.report.canvas import Pen
+from swarm.studies.report.fronts import fronts
+from swarm.studies.report.run import catalogue_front
+from swarm.studies.report.side_by_side import Comparison, compare
+from swarm.web.dispatch import Live
+from swarm.web.jobs import Job
+from swarm.web.repeating import command_line
+
+
+def brief(job: Job, folder: Path, live: Live | None) -> dict[str, Any]:
+    shown = {name: value for name, value in vars(job).items() if name != "kind"}
+    product = RESULT if job.kind == "runs" else "report.html"
+    shown |= {"folder": str(folder), "has_result": job.ended and (folder / product).exists()}
+    if job.kind == "runs":
+        shown["command"] = command_line(job.settings)
+    return shown | {"progress": live.progress if live and live.job is job else None}
+
+
+def whole(job: Job, folder: Path, live: Live | None) -> dict[str, Any]:
+    shown = brief(job, folder, live) | {"result": None}
+    try:
+        if shown["has_result"]:
+            shown |= _run_result(folder) if job.kind == "runs" else _study_result(folder)
+    except InputError as error:
+        shown |= {"error": str(error), "has_result": False}
+    return shown
+
+
+def _run_result(path: Path) -> dict[str, Any]:
+    folder = RunFolder.open(path)
+    result = folder.result()
+    return {"result": result, "summary": asdict(summary.summarise(folder.run(), result))}
+
+
+def _study_result(folder: Path) -> dict[str, Any]:
+    return {"result": verdict.record(journal.read(folder), folder)}
+
+
+def figures(job: Job, path: Path, live: Live | None, pen: Pen) -> dict[str, Any]:
+    """The islands with their traffic, and the search: so far, or as it ended."""
+    folder = RunFolder.open(path)
+    run = folder.run()
+    if live and live.job is job:
+        now, facts = live.progress, run["problem"]
+        edges = now.get("edges", [])
+        if facts["objectives"] == 1:
+            search = courses.best_values({pen: live.curve}, facts["optimum"])
+        else:
+            search = fronts({pen: now.get("fun") or []}, catalogue_front(run), facts["maximize"])
+    else:
+        edges = [(edge.source, edge.target, edge.messages) for edge in folder.ledger()]
+        search = compare({pen: folder}, []).figure
+    return {"islands": network.topology(run["settings"]["islands"], edges, pen), "search": search}
+
+
+def comparison(made: Comparison, pens: Iterable[Pen]) -> dict[str, Any]:
+    table = made.table
+    return {
+        "problem": table.case,
+        "figure": made.figure,
+        "colours": [pen.colour for pen in pens],
+        "columns": table.columns,
+        "rows": table.text_rows(),
+        "best": sorted(table.best),
+        "note": table.note,
+        "has_fronts": made.data.name == "fronts",
+        "files": {
+            "data.csv": made.data.csv(),
+            "table.csv": table.csv(),
+            "table.tex": table.latex(),
+        },
+    }
