@@ -1,4 +1,4 @@
-"""Write run folders that stop halfway, with an island for every algorithm, as test fixtures.
+"""Write test fixtures: runs that stop halfway, with every algorithm, and a service's folder.
 
 Run it once for each new format version, with a new suffix. The older fixtures must keep resuming.
 """
@@ -12,6 +12,7 @@ import swarm
 from swarm import algorithms
 from swarm.core.checkpoint import Place
 from swarm.records.folder import RunFolder
+from swarm.web.jobs import Job, Store
 
 FIXTURES = Path(__file__).parent.parent / "tests" / "fixtures"
 
@@ -21,7 +22,7 @@ def write(kind: str, problem: str, suffix: str) -> None:
     swarm.minimize(
         problem,
         variables=3,
-        algorithm=[name for name in algorithms.names() if algorithms.get(name).objectives == kind],
+        algorithm=[n for n in algorithms.names() if algorithms.get(n).objectives in (kind, "any")],
         population=6,
         iterations=6,
         seed=1,
@@ -29,7 +30,26 @@ def write(kind: str, problem: str, suffix: str) -> None:
         callback=lambda now: now.iteration == 3,
         out=path,
     )
-    # Nothing of the machine that wrote them.
+    scrub(path)
+
+
+def write_service(suffix: str) -> None:
+    settings = {
+        "problem": "poloni",
+        "population": 4,
+        "iterations": 3,
+        "engine": "inline",
+        "seed": 1,
+    }
+    job = Job("runs", f"Format {suffix.removeprefix('v')}", settings, state="done")
+    with Store(FIXTURES / f"service-{suffix}") as store:
+        swarm.minimize(**settings, out=store.folder(job))
+        scrub(store.folder(job))
+        store.save(job)
+
+
+def scrub(path: Path) -> None:
+    """Leave nothing of the machine that wrote it."""
     folder = RunFolder.open(path)
     checkpoint, run, result = folder.checkpoint(), folder.run(), folder.result()
     folder.save(replace(checkpoint, places=[Place()] * len(checkpoint.places)))
@@ -41,3 +61,4 @@ def write(kind: str, problem: str, suffix: str) -> None:
 if __name__ == "__main__":
     write("one", "rastrigin", sys.argv[1])
     write("several", "zdt1", sys.argv[1])
+    write_service(sys.argv[1])

@@ -151,7 +151,9 @@ class Admission:
                 f"population x islands x variables is limited to {MOST_NUMBERS:,} here"
             )
         if own:
-            return settings, None
+            islands, topology = planning.count_islands(settings), planning.topology_of(settings)
+            known = {"islands": islands, "topology": topology}
+            return settings.model_copy(update=known), None
         problem, trial, _ = try_out(problem, request, problem.low[None])
         settings = planning.fill_defaults(settings, problem)
         return settings, planning.make_plan(settings, problem, trial)

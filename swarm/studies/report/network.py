@@ -85,7 +85,7 @@ def _arrows(at: Matrix, edges: Edges, pen: Pen) -> dict[str, Any]:
 
 def _positions(islands: int, edges: Edges) -> Matrix:
     """A sparse graph shows its own shape; any other sits on a circle."""
-    if 3 < islands <= 64 and len(edges) <= min(3 * islands, islands * (islands - 1) / 2):
+    if 3 < islands <= 64 and len(edges) <= min(3 * islands, 0.7 * islands * (islands - 1)):
         import networkx as nx
 
         graph = nx.empty_graph(islands)

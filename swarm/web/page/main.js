@@ -23,6 +23,7 @@ function render() {
   const chosen = view.ticked.map((id) => byId.get(id)).filter(Boolean);
   const going = chosen.find((run) => run.state === "running") ?? chosen.find((run) => run.state === "queued");
   if (view.follow) view.watched = going?.id ?? view.watched ?? chosen[0]?.id;
+  $("#results").classList.toggle("going", Boolean(going));
   sessionStorage.ticked = JSON.stringify(view.ticked);
   $("#welcome").hidden = Boolean(chosen.length || view.watched);
   const states = (some) => some.map((run) => [run.id, run.state]);
