@@ -5,8 +5,6 @@ from importlib import import_module
 from swarm.algorithms.optimiser import Algorithm
 from swarm.base.errors import unknown
 
-__all__ = ["Algorithm", "get", "names"]
-
 _FAMILIES = {
     "auto": ("auto",),
     "cmaes": ("cmaes",),

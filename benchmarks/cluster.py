@@ -28,7 +28,7 @@ def cost(x):
     return ((x - 1.5) ** 2).sum(axis=1)
 """
 RUN = "swarm run model.py:cost --vectorized --variables 100 --bounds=-5:5 --seed 1 --json"
-ISLANDS = "--islands 6 --actors 3 --send-every 1"
+ISLANDS = "--algorithm pso --islands 6 --actors 3 --send-every 1"
 CURVE = 33
 """Bytes added to a frame: command name 8, nonce 8, authenticator 16, flags 1 (ZeroMQ RFC 26)."""
 ZMTP = 9

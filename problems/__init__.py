@@ -1,7 +1,7 @@
 """Problems to optimise, and a catalogue of published ones."""
 
 from swarm.problems.catalogue import get, names
-from swarm.problems.problem import Problem
-from swarm.problems.solutions import Solutions
+from swarm.problems.problem import Problem as Problem
+from swarm.problems.solutions import Solutions as Solutions
 
-__all__ = ["Problem", "Solutions", "get", "names"]
+__all__ = ["get", "names"]

@@ -21,7 +21,7 @@ SETS = {
     "cec2008": [f"cec2008-{name}" for name in CEC],
     "development": [f"{name} {n}" for n in (10, 30) for name in landscapes.DEVELOPMENT],
     "confirmation": [f"{name} {n}" for n in (10, 30) for name in landscapes.CONFIRMATION],
-    "ablation": ["cec2008-rosenbrock", "cec2008-rastrigin", "ridge 30", "g10"],
+    "ablation": ["cec2008-rosenbrock", "cec2008-rastrigin", "ridge 30", "g2", "g10"],
 }
 
 
@@ -46,7 +46,7 @@ def constrained(case: str):
 
 
 def measure(contender: str, case: str, seed: int) -> float:
-    if case == "g10":
+    if case in ("g2", "g10"):
         (error, bounds, constraints), evaluations = constrained(case), 80_000
     else:
         (error, bounds, evaluations), constraints = task(case, seed), ()

@@ -1,6 +1,7 @@
 """The quality of a front. Every objective is minimised."""
 
-from swarm.indicators.catalogue import describe, summary
+from swarm.indicators.catalogue import describe as describe
+from swarm.indicators.catalogue import summary
 from swarm.indicators.distances import (
     diversity,
     error_ratio,
@@ -19,7 +20,6 @@ from swarm.indicators.volume import hypervolume, hypervolume_estimate
 
 __all__ = [
     "coverage",
-    "describe",
     "diversity",
     "error_ratio",
     "gd",

@@ -47,7 +47,7 @@ def _first_links(settings: Settings, pen: Pen) -> Figure:
     islands, spec = planning.count_islands(settings), planning.topology_of(settings)
     graph = topologies.build(spec, islands, seed=1, horizon=1000, fanout=settings.fanout)
     links = [(source, to, 1) for source in range(islands) for to in graph.receivers(source, 1)]
-    drawn = network.topology(islands, links, pen, most=500)
+    drawn = network.topology(islands, links, pen, most=500, small=True)
     del drawn["layout"]["title"]
     drawn["layout"] |= {"height": 128, "margin": dict.fromkeys("lrtb", 2)}
     return drawn

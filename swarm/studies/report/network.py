@@ -16,7 +16,7 @@ _WIDTHS = 4
 _MOST_ARROWS = 100
 
 
-def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
+def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000, small: bool = False) -> Figure:
     """Islands and the `most` busiest of their (source, target, messages), wider when busier."""
     used = sorted((edge for edge in edges if edge[2]), key=lambda edge: -edge[2])
     drawn = used[:most]
@@ -24,7 +24,10 @@ def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
     by_width = defaultdict(list)
     for source, target, messages in drawn:
         by_width[math.ceil(_WIDTHS * messages / drawn[0][2])].append(at[[source, target]])
-    sparse = len(drawn) <= _MOST_ARROWS
+    sparse, numbered = (
+        len(drawn) <= (30 if small else _MOST_ARROWS),
+        islands <= (8 if small else 24),
+    )
     data: list[dict[str, Any]] = [
         {
             "x": [x for ends in lines for x in (*ends[:, 0].tolist(), None)],
@@ -45,10 +48,10 @@ def topology(islands: int, edges: Edges, pen: Pen, most: int = 2000) -> Figure:
         {
             "x": at[:, 0].tolist(),
             "y": at[:, 1].tolist(),
-            "mode": "markers+text" if islands <= 24 else "markers",
+            "mode": "markers+text" if numbered else "markers",
             "text": list(map(str, range(islands))),
             "textfont": {"color": "white", "size": 10},
-            "marker": {"color": pen.colour, "size": 17 if islands <= 24 else 8, "opacity": 1},
+            "marker": {"color": pen.colour, "size": 17 if numbered else 8, "opacity": 1},
             "customdata": list(zip(sent, received, strict=True)),
             "hovertemplate": "Island %{text} sent %{customdata[0]:,} and was sent "
             "%{customdata[1]:,}<extra></extra>",
@@ -91,6 +94,7 @@ def _positions(islands: int, edges: Edges) -> Matrix:
         graph = nx.empty_graph(islands)
         graph.add_edges_from(edge[:2] for edge in edges)
         if nx.is_connected(graph):
-            return np.array(list(nx.kamada_kawai_layout(graph).values()))
+            start = nx.spring_layout(graph, seed=1)  # From a circle, a cube comes out twisted.
+            return np.array(list(nx.kamada_kawai_layout(graph, pos=start).values()))
     turn = np.linspace(0, 2 * np.pi, islands, endpoint=False)
     return np.column_stack([np.sin(turn), np.cos(turn)])

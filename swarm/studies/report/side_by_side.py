@@ -74,11 +74,15 @@ def _courses(
         pen: list(zip(history.nfev.tolist(), history.best.tolist(), strict=True))
         for pen, history in histories.items()
     }
+    optimum, labels = problem["optimum"], ["Best value"]
     values = {pen: [None if each["violation"] else each["fun"]] for pen, each in results.items()}
+    if optimum is not None:
+        labels.append("From the optimum")
+        values = {pen: [f, None if f is None else abs(f - optimum)] for pen, (f,) in values.items()}
     rows = [[pen.name, *pair] for pen, curve in curves.items() for pair in curve]
     return Comparison(
-        courses.best_values(curves, problem["optimum"]),
-        _table(problem, results, ["Best value"], problem["maximize"], values),
+        courses.best_values(curves, optimum),
+        _table(problem, results, labels, [*problem["maximize"], False][: len(labels)], values),
         Table("convergence", "Convergence", problem["name"], ["name", "nfev", "best"], rows),
     )
 

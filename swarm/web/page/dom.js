@@ -21,6 +21,7 @@ export function dot(colour) {
 // A constant `revision` keeps the user's zoom while the data change.
 export function draw(plot, { data, layout }, { height, revision, ...config } = {}) {
   const sized = { ...layout, height: height ?? layout.height, uirevision: revision };
+  plot.style.height = `${sized.height}px`; // After a resize, plotly takes it from here.
   return Plotly.react(plot, data, sized, { responsive: true, displayModeBar: false, ...config });
 }
 

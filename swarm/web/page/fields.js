@@ -16,6 +16,7 @@ const READERS = {
   integrality: oneOrList(flag),
   seed: (text) => text, // It may have more digits than a number here holds.
 };
+const LABELS = { cpus: "CPUs", gpus: "GPUs", x0: "Start point" };
 const HINTS = { bounds: "-5:5", maximize: "false", integrality: "false" };
 
 let made = 0;
@@ -30,7 +31,7 @@ export class Field {
       : make("input", { autocomplete: "off", spellcheck: false, placeholder: HINTS[name] ?? "" });
     Object.assign(this.input, { name: this.key, value: this.usual });
     this.fault = make("small", { className: "fault", id: `fault-${++made}` });
-    const label = name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
+    const label = LABELS[name] ?? name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
     this.input.setAttribute("aria-label", label);
     this.input.setAttribute("aria-describedby", this.fault.id);
     this.element = make("label", { className: "field", title: description }, label, this.input, this.fault);
