@@ -48,3 +48,11 @@ def landscape(name: str, variables: int, seed: int):
     rng, kind = np.random.default_rng([seed, variables]), (DEVELOPMENT + CONFIRMATION).index(name)
     rotation, optimum = ortho_group.rvs(variables, random_state=rng), rng.uniform(-4, 4, variables)
     return lambda x: _values(kind, (x - optimum) @ rotation)
+
+
+def hybrid(variables: int, seed: int):
+    """Half a rotated ellipsoid, half an unrotated Rastrigin: work for two kinds of searcher."""
+    half = variables // 2
+    valley = landscape("ellipsoid", half, seed)
+    optimum = np.random.default_rng(seed).uniform(-4, 4, variables - half)
+    return lambda x: valley(x[:, :half]) + _values(2, x[:, half:] - optimum)

@@ -5,6 +5,7 @@ SET is cec2008, development, confirmation or ablation. A contender is a peer, `a
 """
 
 import sys
+from functools import partial
 from threading import Event
 
 import landscapes
@@ -21,7 +22,7 @@ SETS = {
     "cec2008": [f"cec2008-{name}" for name in CEC],
     "development": [f"{name} {n}" for n in (10, 30) for name in landscapes.DEVELOPMENT],
     "confirmation": [f"{name} {n}" for n in (10, 30) for name in landscapes.CONFIRMATION],
-    "ablation": ["cec2008-rosenbrock", "cec2008-rastrigin", "ridge 30", "g2", "g10"],
+    "ablation": ["cec2008-rosenbrock", "cec2008-rastrigin", "ridge 30", "hybrid 30", "g2", "g10"],
 }
 
 
@@ -31,7 +32,8 @@ def task(case: str, seed: int):
         values, optimum = problem.model.values, problem.optimum
         return lambda x: values(x, halt, {})[0][:, 0] - optimum, problem.bounds, 500_000
     name, variables = case.split()[0], int(case.split()[1])
-    return landscapes.landscape(name, variables, seed), [(-5, 5)] * variables, 10_000 * variables
+    error = landscapes.hybrid if name == "hybrid" else partial(landscapes.landscape, name)
+    return error(variables, seed), [(-5, 5)] * variables, 10_000 * variables
 
 
 def constrained(case: str):

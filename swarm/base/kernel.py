@@ -6,11 +6,13 @@ kernel's own file only: after editing a function that others inline, delete the 
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import add_symbol
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.core.runtime import _nrt_python, rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,8 +39,22 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: object, context: Any) -> Any:
-        rtsys.initialize(context)
+        _start_runtime(context)
         return self._load_overload(signature, context)
+
+
+@cache
+def _start_runtime(context: object) -> None:
+    """numba would compile its runtime, which brings 20 MB of LLVM's optimiser into memory.
+
+    A cached kernel has that code in it, and needs only the addresses of the C functions. A missing
+    one would end the process, so this is done only on the version that the tests have covered.
+    """
+    if not numba.__version__.startswith("0.68."):
+        rtsys.initialize(context)
+        return
+    for name, address in _nrt_python.c_helpers.items():
+        add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
 def _compiled(function: Function, **options: object) -> Function:
