@@ -94,16 +94,12 @@ class RunFolder:
     def lock(self) -> None:
         """Keep other runs out until `unlock`, or until this process ends in any way."""
         with suppress(ImportError):
-            import fcntl
+            from swarm.base.locks import claim
 
             self._lock = os.open(self.path, os.O_RDONLY)
-            try:
-                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if not claim(self._lock):
                 self.unlock()
-                raise InputError(f"the run in {self._name} is still going; stop it first") from None
-            except OSError:  # Some network file systems have no locks.
-                pass
+                raise InputError(f"the run in {self._name} is still going; stop it first")
 
     def unlock(self) -> None:
         if self._lock is not None:
@@ -141,7 +137,7 @@ class RunFolder:
 
     def keep_generation(self, last: Solutions, problem: Problem) -> None:
         shown = Solutions(problem.valid(last.x), last.f * problem.signs, last.violation)
-        self._write(GENERATION, tables.generation_lines(shown))
+        self._write(GENERATION, tables.point_lines(shown))
 
     def finish(self, result: Result) -> None:
         """Store the result. Its JSON goes last, so a folder that has it is complete."""

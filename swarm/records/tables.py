@@ -18,13 +18,12 @@ _HISTORY = [column.name for column in fields(History) if column.name != "paramet
 
 def solution_lines(result: Result) -> Iterator[str]:
     x, f = np.atleast_2d(result.x, result.fun)
-    rows = np.column_stack([x, f, np.full(len(x), result.violation)])
-    return _lines(_solution_columns(x.shape[1], f.shape[1]), rows.tolist())
+    return point_lines(Solutions(x, f, np.full(len(x), result.violation)))
 
 
-def generation_lines(last: Solutions) -> Iterator[str]:
-    rows = np.column_stack([last.x, last.f, last.violation])
-    return _lines(_solution_columns(last.x.shape[1], last.f.shape[1]), rows.tolist())
+def point_lines(points: Solutions) -> Iterator[str]:
+    rows = np.column_stack([points.x, points.f, points.violation])
+    return _lines(_solution_columns(points.x.shape[1], points.f.shape[1]), rows.tolist())
 
 
 def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -68,13 +68,10 @@ def writing(
 
 
 def _lock(file: BinaryIO, folder: Path) -> None:
-    import fcntl
+    from swarm.base.locks import claim
 
-    with suppress(OSError):  # Some network file systems have no locks.
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"the study in '{folder}' is still going; stop it first") from None
+    if not claim(file.fileno()):
+        raise InputError(f"the study in '{folder}' is still going; stop it first")
 
 
 def _check_same(

@@ -1,17 +1,16 @@
 """What the service has been asked to do, kept beside the folders that came of it."""
 
-import fcntl
 import json
 import os
 import secrets
 import sys
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from swarm.base.errors import InputError, StorageError
+from swarm.base.locks import claim
 from swarm.base.text import read_text
 from swarm.records import strict_json
 
@@ -48,14 +47,9 @@ class Store:
             self._lock = os.open(self.home / "jobs", os.O_RDONLY)
         except OSError as error:
             raise InputError(f"cannot keep runs in '{self.home}': {error.strerror}") from None
-        with suppress(OSError):  # Some network file systems have no locks.
-            try:
-                fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                os.close(self._lock)
-                raise InputError(
-                    f"another service is using '{self.home}'; name another with --out"
-                ) from None
+        if not claim(self._lock):
+            os.close(self._lock)
+            raise InputError(f"another service is using '{self.home}'; name another with --out")
         return self
 
     def __exit__(self, *_: object) -> None:
