@@ -12,12 +12,16 @@ from numpy.typing import ArrayLike
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.base.kernel import light_kernel
-from swarm.problems.failures import Failures
 from swarm.problems.solutions import Solutions
+
+Failures = dict[str, int]
+"""How many evaluations were skipped, by reason."""
+
+Values = tuple[Matrix, Matrix | None]
 
 
 class Model(Protocol):
-    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
         """New arrays of objective values, and of constraint values (feasible at or below 0).
 
         A slow model stops once `halt` is set, and returns the rows that it has finished. One
@@ -32,7 +36,7 @@ class Formula:
     objectives: Callable[[Matrix], Matrix]
     constraints: Callable[[Matrix], Matrix] | None = None
 
-    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
         return self.objectives(x), self.constraints(x) if self.constraints else None
 
 

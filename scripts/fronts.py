@@ -1,7 +1,7 @@
 """Compute the Pareto sets that have no known formula: `python scripts/fronts.py`.
 
 No optimiser of this package takes part. A dense grid gives the nondominated points, random steps
-of shrinking size refine them, and an evenly spread choice goes to problems/data/pareto-sets.npz.
+of shrinking size refine them, and an evenly spread choice goes to problems/catalogue/data/pareto-sets.npz.
 """
 
 from pathlib import Path
@@ -11,7 +11,8 @@ import numpy as np
 
 from swarm import problems
 from swarm.base.arrays import Matrix
-from swarm.problems import Problem, pareto_sets
+from swarm.problems import Problem
+from swarm.problems.catalogue import pareto_sets
 
 GRIDDED = (
     "binh4",
@@ -108,7 +109,7 @@ def main() -> None:
             x = nondominated(problem, summed(problem))
         sets[problem.name] = spread(problem, x)
         print(f"{problem.name}: {len(sets[problem.name]):,} of {len(x):,} points", flush=True)
-    target = Path(__file__).parents[1] / "problems" / pareto_sets.FILE
+    target = Path(__file__).parents[1] / "problems/catalogue" / pareto_sets.FILE
     np.savez_compressed(target, version=pareto_sets.VERSION, **sets)
 
 

@@ -18,8 +18,11 @@ from swarm.core.result import Result
 from swarm.core.settings import Settings
 from swarm.engines.rehearsal import CompileNotice
 from swarm.engines.supervisor import Callback, Supervisor, Watch
-from swarm.problems.adapter import Function
-from swarm.problems.own import Request, declare, sources, try_out
+from swarm.evaluation.declaration import declare
+from swarm.evaluation.functions import Function
+from swarm.evaluation.request import Request
+from swarm.evaluation.sources import sources
+from swarm.evaluation.trial import try_out
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
 from swarm.running import carry_out

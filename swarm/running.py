@@ -9,7 +9,7 @@ from swarm.core.outcome import result_of, why_nothing
 from swarm.core.result import Result
 from swarm.engines import inline
 from swarm.engines.supervisor import Supervisor
-from swarm.problems.own import release
+from swarm.evaluation.declaration import release
 from swarm.problems.solutions import Solutions
 from swarm.records.folder import RunFolder
 

@@ -21,8 +21,9 @@ from swarm.core.settings import Settings
 from swarm.engines.rehearsal import CompileNotice
 from swarm.engines.replay import Divergence, Replay
 from swarm.engines.supervisor import Callback, Supervisor, Watch
-from swarm.problems.adapter import Function
-from swarm.problems.own import Request, declare, release
+from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.functions import Function
+from swarm.evaluation.request import Request
 from swarm.problems.problem import Problem
 from swarm.records import provenance
 from swarm.records.folder import RunFolder

@@ -180,7 +180,7 @@ def test_an_exception_shows_the_users_traceback_and_the_point():
         run(fragile, BOX)
     assert caught.value.point[0] > 4.5
     assert "in fragile" in caught.value.details
-    assert "adapter.py" not in caught.value.details
+    assert "functions.py" not in caught.value.details
 
 
 def test_a_graph_sets_the_islands_and_the_edges(assert_balanced):

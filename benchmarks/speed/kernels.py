@@ -11,7 +11,7 @@ from peers import ISLANDS, ITERATIONS, POPULATION, PSO, VARIABLES, ours
 import swarm
 from swarm.algorithms.parts.flight import fly
 from swarm.algorithms.pso import remember
-from swarm.problems import cec2008
+from swarm.problems.catalogue import cec2008
 
 
 @numba.njit

@@ -15,8 +15,8 @@ from swarm.base.checked import Checked
 from swarm.base.errors import InputError, unknown
 from swarm.base.text import read_text
 from swarm.core.settings import Settings
+from swarm.evaluation.request import Request
 from swarm.indicators.catalogue import INDICATORS, UNARY
-from swarm.problems.own import Request
 
 Table = dict[str, Any]
 Source = str | os.PathLike[str] | Mapping[str, Any]

@@ -13,8 +13,11 @@ from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.settings import Settings
 from swarm.engines.rehearsal import rehearse
-from swarm.problems.command import Command
-from swarm.problems.own import Request, declare, release, sources, try_out
+from swarm.evaluation.command import Command
+from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.request import Request
+from swarm.evaluation.sources import sources
+from swarm.evaluation.trial import try_out
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.studies.design import PROBLEM_KEYS, Design, Table

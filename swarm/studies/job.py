@@ -8,8 +8,8 @@ from threadpoolctl import threadpool_limits
 
 from swarm.api import minimize
 from swarm.base.errors import InputError, RunError
+from swarm.evaluation.shipping import unship
 from swarm.problems.problem import Problem
-from swarm.problems.shipping import unship
 from swarm.studies.findings import Run
 from swarm.studies.measuring import run_of
 

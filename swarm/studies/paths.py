@@ -6,8 +6,8 @@ from typing import Any
 
 from swarm import topologies
 from swarm.base.errors import InputError
-from swarm.problems.command import split
-from swarm.problems.loading import names_a_file
+from swarm.evaluation.command import split
+from swarm.evaluation.loading import names_a_file
 
 
 def anchored(key: str, value: Any, home: Path) -> Any:

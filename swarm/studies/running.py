@@ -11,7 +11,7 @@ from time import monotonic
 
 from swarm.base.errors import InputError
 from swarm.engines.rehearsal import CompileNotice
-from swarm.problems.shipping import ship
+from swarm.evaluation.shipping import ship
 from swarm.studies import design, journal, results, workers
 from swarm.studies.findings import Findings, Run
 from swarm.studies.grid import Grid, lay_out

@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection, Pipe, wait
 
-from swarm.problems.processes import ending, process_group
+from swarm.base.processes import ending, process_group
 from swarm.studies.findings import Run
 from swarm.studies.job import Job
 

@@ -15,7 +15,9 @@ from swarm.base.errors import InputError, unknown
 from swarm.core import planning, team
 from swarm.core.plan import Plan
 from swarm.core.settings import Settings
-from swarm.problems.own import Request, declare, try_out
+from swarm.evaluation.declaration import declare
+from swarm.evaluation.request import Request
+from swarm.evaluation.trial import try_out
 from swarm.studies import design
 from swarm.studies.design import PROBLEM_KEYS
 

@@ -17,9 +17,9 @@ from typing import Any
 
 import swarm
 from swarm.base.errors import InputError, RunError
+from swarm.base.processes import ending, process_group
 from swarm.core.result import Progress
-from swarm.problems.loading import Loader
-from swarm.problems.processes import ending, process_group
+from swarm.evaluation.loading import Loader
 from swarm.studies import design
 from swarm.studies.running import Tally
 from swarm.web.jobs import Job, State

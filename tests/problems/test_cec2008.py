@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from opfunu.cec_based import cec2008
 
 from swarm import problems
-from swarm.problems.waves import versine
+from swarm.problems.catalogue.waves import versine
 
 NAMES = ["sphere", "schwefel", "rosenbrock", "rastrigin", "griewank", "ackley"]
 

@@ -7,7 +7,7 @@ from scipy.stats import kstest
 
 from swarm import problems
 from swarm.base.errors import InputError
-from swarm.problems.classic import PROBLEMS
+from swarm.problems.catalogue.classic import PROBLEMS
 
 ORACLES = {
     "sphere": operator.sphere_func,

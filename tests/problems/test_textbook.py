@@ -6,8 +6,8 @@ from pymoo.problems import get_problem
 from pymoo.problems.multi.srn import SRN
 
 from swarm import problems
-from swarm.problems import pareto_sets
-from swarm.problems.textbook import PROBLEMS
+from swarm.problems.catalogue import pareto_sets
+from swarm.problems.catalogue.textbook import PROBLEMS
 
 ORACLES = {
     "binh2": get_problem("bnh"),

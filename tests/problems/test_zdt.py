@@ -6,7 +6,7 @@ from pymoo.problems import get_problem
 
 from swarm import problems
 from swarm.base.errors import InputError
-from swarm.problems.zdt import PROBLEMS
+from swarm.problems.catalogue.zdt import PROBLEMS
 
 
 @pytest.mark.parametrize("name", PROBLEMS)

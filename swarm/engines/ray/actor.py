@@ -58,7 +58,7 @@ class Actor:
 
         from swarm.engines.ray.worker import Worker
         from swarm.engines.rehearsal import rehearse
-        from swarm.problems.shipping import unship
+        from swarm.evaluation.shipping import unship
 
         plan = replace(pickle.loads(briefing.plan), problem=unship(briefing.problem))
         host = ray.util.get_node_ip_address()

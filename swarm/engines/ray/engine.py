@@ -17,7 +17,7 @@ from swarm.engines.ray.crew import Crew
 from swarm.engines.ray.sockets import Keys, Sockets
 from swarm.engines.rehearsal import rehearse
 from swarm.engines.supervisor import Supervisor
-from swarm.problems.shipping import ship
+from swarm.evaluation.shipping import ship
 
 
 def run(supervisor: Supervisor) -> Checkpoint:

@@ -22,7 +22,7 @@ import ray
 from ray._private import ray_constants, worker
 
 from swarm.base.errors import InputError, RunError
-from swarm.problems.processes import guarded, private_folder
+from swarm.base.processes import guarded, private_folder
 
 _LONGEST_FOLDER = 36
 """Ray adds about 70 characters to it, and the path of a Unix socket holds 107."""

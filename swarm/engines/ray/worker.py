@@ -13,7 +13,7 @@ from swarm.core.report import REFRESH, Past, Report
 from swarm.engines.ray.control import ActorLine
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Sockets
-from swarm.problems.own import release
+from swarm.evaluation.declaration import release
 
 LONGEST_HOLD = 0.005
 """Seconds of work after which waiting messages are sent, however few iterations have passed."""

@@ -7,11 +7,7 @@ import numpy as np
 
 from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
-
-Failures = dict[str, int]
-"""How many evaluations were skipped, by reason."""
-
-Values = tuple[Matrix, Matrix | None]
+from swarm.problems.problem import Failures, Values
 
 MOST_REASONS = 10
 GUESSED = " (the first points all failed, so 1 was assumed: pass objectives)"

@@ -13,7 +13,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Any
 
-from swarm.problems import guardian
+from swarm.base import guardian
 
 POLL = 0.02
 """Seconds between looks at `halt` while waiting for a child."""

@@ -12,7 +12,7 @@ from threading import Event
 from time import monotonic
 from typing import IO
 
-from swarm.problems.processes import POLL, process_group
+from swarm.base.processes import POLL, process_group
 
 KEPT = 1 << 20
 """Bytes kept from the end of each stream."""

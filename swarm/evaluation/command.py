@@ -17,10 +17,11 @@ import numpy as np
 
 from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError, ObjectiveError
-from swarm.problems import program
-from swarm.problems.adapter import Functions
-from swarm.problems.failures import GUESSED, Failures, MistakeError, Values, in_turn
-from swarm.problems.processes import ending, private_folder
+from swarm.base.processes import ending, private_folder
+from swarm.evaluation import program
+from swarm.evaluation.failures import GUESSED, MistakeError, in_turn
+from swarm.evaluation.functions import Functions
+from swarm.problems.problem import Failures, Values
 
 # Fortran writes 1.0D0, and leaves the letter out of a three-digit exponent: 0.1-100.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)|(?<=\d)(?=[-+]\d{3}$)")

@@ -14,7 +14,8 @@ import numpy as np
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import ObjectiveError
 from swarm.base.modules import users_file
-from swarm.problems.failures import GUESSED, Failures, MistakeError, ShapeError, count
+from swarm.evaluation.failures import GUESSED, MistakeError, ShapeError, count
+from swarm.problems.problem import Failures, Values
 
 Function = Callable[..., Any]
 
@@ -41,7 +42,7 @@ class Functions:
         modules = [sys.modules[name] for name in dict.fromkeys(names) if name in sys.modules]
         return [module for module in modules if users_file(module)]
 
-    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> tuple[Matrix, Matrix | None]:
+    def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
         f: list[Any] = []
         g: list[float] = []
         try:
@@ -115,7 +116,7 @@ class Functions:
             total += 0.0 if value <= 0 else value  # NaN carries through.
         return total
 
-    def _all_at_once(self, x: Matrix) -> tuple[Matrix, Matrix | None]:
+    def _all_at_once(self, x: Matrix) -> Values:
         values = _numbers(self.objective(x.copy(), *self.args), "the objective", x[0])
         f = _columns(values, x, "objective", self.objectives, GUESSED * self.guessed)
         g = [

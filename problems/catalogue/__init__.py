@@ -9,7 +9,7 @@ from importlib import import_module
 from numpy.typing import ArrayLike
 
 from swarm.base.errors import InputError, unknown
-from swarm.problems.family import Builder, Request
+from swarm.problems.catalogue.family import Builder, Request
 from swarm.problems.problem import Problem
 
 _FAMILIES = (
@@ -53,4 +53,4 @@ def _families() -> Iterator[dict[str, Builder]]:
 
 
 def _family(module: str) -> dict[str, Builder]:
-    return import_module(f"swarm.problems.{module}").PROBLEMS
+    return import_module(f"swarm.problems.catalogue.{module}").PROBLEMS

@@ -13,7 +13,10 @@ import pytest
 
 import swarm
 from swarm.base.errors import InputError, ObjectiveError
-from swarm.problems.own import Request, declare, sources, try_out
+from swarm.evaluation.declaration import declare
+from swarm.evaluation.request import Request
+from swarm.evaluation.sources import sources
+from swarm.evaluation.trial import try_out
 
 X = np.array([[0.1 + 0.2, 3.0]])
 BOX = [(0, 1), (0, 9)]

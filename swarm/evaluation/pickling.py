@@ -10,7 +10,7 @@ import cloudpickle
 
 from swarm.base.errors import InputError
 from swarm.base.modules import users_file
-from swarm.problems.adapter import Functions
+from swarm.evaluation.functions import Functions
 
 
 def pickled(whole: object, functions: Functions | None, name: str) -> bytes:

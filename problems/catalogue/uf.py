@@ -11,10 +11,10 @@ import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.kernel import kernel
-from swarm.problems import fronts
-from swarm.problems.family import Builder, Compiled, Request
+from swarm.problems.catalogue import fronts
+from swarm.problems.catalogue.family import Builder, Compiled, Request
+from swarm.problems.catalogue.waves import versine
 from swarm.problems.problem import Formula, Problem
-from swarm.problems.waves import versine
 
 
 @kernel

@@ -11,9 +11,9 @@ import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.kernel import kernel, summing_kernel
-from swarm.problems.family import Builder, Compiled, Request
+from swarm.problems.catalogue.family import Builder, Compiled, Request
+from swarm.problems.catalogue.waves import versine
 from swarm.problems.problem import Formula, Problem
-from swarm.problems.waves import versine
 
 
 @summing_kernel
@@ -104,7 +104,7 @@ def _biased(f: Matrix, bias: float) -> Matrix:
 
 @cache
 def _shifts() -> Matrix:
-    table = files("swarm.problems").joinpath("data/cec2008-shifts.csv").read_text("utf-8")
+    table = files("swarm.problems.catalogue").joinpath("data/cec2008-shifts.csv").read_text("utf-8")
     return np.loadtxt(table.splitlines(), delimiter=",")
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
-from swarm.problems import fronts
+from swarm.problems.catalogue import fronts
 
 FILE = "data/pareto-sets.npz"
 VERSION = 1
@@ -25,7 +25,7 @@ def paths(*corners: Sequence[Sequence[float]]) -> Sampler:
 
 def stored(name: str) -> Matrix:
     """The points that `scripts/fronts.py` found."""
-    with files("swarm.problems").joinpath(FILE).open("rb") as file, np.load(file) as sets:
+    with files("swarm.problems.catalogue").joinpath(FILE).open("rb") as file, np.load(file) as sets:
         if sets["version"] != VERSION:
             raise RuntimeError(f"{FILE} is not of version {VERSION}; reinstall the package")
         return sets[name]

@@ -9,12 +9,13 @@ from importlib import invalidate_caches
 from pathlib import Path
 from typing import Any
 
-from swarm.problems.command import Command, relocated
-from swarm.problems.imports import roots
-from swarm.problems.own import files_of, functions_of
-from swarm.problems.pickling import pickled
+from swarm.base.processes import private_folder
+from swarm.evaluation.command import Command, relocated
+from swarm.evaluation.declaration import functions_of
+from swarm.evaluation.imports import roots
+from swarm.evaluation.pickling import pickled
+from swarm.evaluation.sources import files_of
 from swarm.problems.problem import Problem
-from swarm.problems.processes import private_folder
 
 LARGEST_FILE = 4 << 20
 MOST_BYTES = 32 << 20

@@ -8,7 +8,9 @@ import psutil
 import pytest
 
 from swarm.base.errors import InputError, ObjectiveError
-from swarm.problems.own import Request, declare, release, try_out
+from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.request import Request
+from swarm.evaluation.trial import try_out
 
 X = np.arange(10.0)[:, None]
 

@@ -11,9 +11,9 @@ from math import pi
 import numpy as np
 
 from swarm.base.arrays import Matrix
-from swarm.problems import formulas, fronts, pareto_sets
-from swarm.problems.family import Builder, Request
-from swarm.problems.pareto_sets import Objectives, Sampler, paths
+from swarm.problems.catalogue import formulas, fronts, pareto_sets
+from swarm.problems.catalogue.family import Builder, Request
+from swarm.problems.catalogue.pareto_sets import Objectives, Sampler, paths
 from swarm.problems.problem import Formula, Problem
 
 

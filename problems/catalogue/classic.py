@@ -11,10 +11,10 @@ from swarm.base.arrays import Matrix, Vector
 from swarm.base.draws import uniform
 from swarm.base.errors import InputError
 from swarm.base.kernel import kernel, summing_kernel
-from swarm.problems import cec2008
-from swarm.problems.family import Builder, Compiled, Request
+from swarm.problems.catalogue import cec2008
+from swarm.problems.catalogue.family import Builder, Compiled, Request
+from swarm.problems.catalogue.waves import versine
 from swarm.problems.problem import Formula, Problem
-from swarm.problems.waves import versine
 
 
 @summing_kernel

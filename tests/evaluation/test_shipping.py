@@ -4,8 +4,10 @@ import sys
 
 import pytest
 
-from swarm.problems.own import Request, declare, sources
-from swarm.problems.shipping import ship
+from swarm.evaluation.declaration import declare
+from swarm.evaluation.request import Request
+from swarm.evaluation.shipping import ship
+from swarm.evaluation.sources import sources
 
 FILES = {
     "model.py": "def cost(x):\n    from parts import beam\n    return beam.load(x[0])",
@@ -18,7 +20,7 @@ FILES = {
 }
 ACTOR = """
 import sys
-from swarm.problems.shipping import unship
+from swarm.evaluation.shipping import unship
 print(unship(sys.stdin.buffer.read()).evaluate([2]).f.item())
 """
 

@@ -15,12 +15,13 @@ from typing import Any
 
 from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError, RunError
-from swarm.problems.adapter import Functions
-from swarm.problems.failures import Failures, Values, in_turn
-from swarm.problems.pickling import pickled
-from swarm.problems.processes import POLL, ending, process_group
+from swarm.base.processes import POLL, ending, process_group
+from swarm.evaluation.failures import in_turn
+from swarm.evaluation.functions import Functions
+from swarm.evaluation.pickling import pickled
+from swarm.problems.problem import Failures, Values
 
-_START = "import sys; sys.path[:] = sys.argv[2:]; import swarm.problems.isolated as m; m.serve()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; import swarm.evaluation.timeouts as m; m.serve()"
 
 
 class Child:

@@ -9,7 +9,7 @@ from types import ModuleType
 from zlib import crc32
 
 from swarm.base.errors import InputError, unknown
-from swarm.problems.adapter import Function
+from swarm.evaluation.functions import Function
 
 
 def names_a_file(text: str) -> bool:

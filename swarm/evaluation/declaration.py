@@ -1,0 +1,161 @@
+"""From what a user passes as the problem to a `Problem`."""
+
+import shlex
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from swarm import problems
+from swarm.base.errors import InputError
+from swarm.evaluation.command import Command, located, split
+from swarm.evaluation.functions import Function, Functions, needs_args
+from swarm.evaluation.loading import Loader, names_a_file
+from swarm.evaluation.request import (
+    Request,
+    arguments_of,
+    box_of,
+    listed,
+    pairs_of,
+)
+from swarm.evaluation.timeouts import Isolated
+from swarm.problems.problem import Problem
+
+
+def declare(request: Request) -> Problem:
+    """The problem, as far as it is known without calling the user's function."""
+    problem = _continuous(request) if request.command is None else _external(request)
+    problem = _with_integers(problem, request.integrality)
+    model, skip = problem.model, request.on_error == "skip"
+    timeout = request.timeout and float(request.timeout)
+    if isinstance(model, Command):
+        model = replace(model, integer=problem.integer, skip=skip, timeout=timeout)
+    elif isinstance(model, Functions):
+        model = replace(model, skip=skip)
+        model = Isolated(model, timeout) if timeout else model
+    elif timeout:
+        raise InputError(f"timeout is for your own function or command, not for {problem.name}")
+    else:
+        return problem
+    return replace(problem, model=model)
+
+
+def _external(request: Request) -> Problem:
+    words = split(request.command)
+    if request.vectorized or arguments_of(request) or request.shift is not None:
+        raise InputError("a command takes one point at a time, and no vectorized, args or shift")
+    if request.bounds is None:
+        raise InputError("a command needs bounds: a (low, high) pair for each variable")
+    low, high = box_of(request.bounds, request.variables)
+    constraints, limits = _constraints(request, Loader(), ()), request.command_constraints or 0
+    checks = Functions(len, constraints, (), False, 1) if constraints else None
+    model = Command(located(words), request.objectives, limits, checks)
+    count = limits + len(constraints)
+    return Problem(shlex.join(words), low, high, model, request.objectives or 1, count)
+
+
+def _continuous(request: Request) -> Problem:
+    loader, given = Loader(), request.problem
+    if isinstance(given, str) and not names_a_file(given):
+        variables = request.variables
+        if variables is None and request.bounds is not None and len(pairs_of(request.bounds)) > 1:
+            variables = len(pairs_of(request.bounds))
+        given = problems.get(
+            given, variables=variables, objectives=request.objectives, shift=request.shift
+        )
+    elif request.shift is not None:
+        raise InputError("shift moves a function that is named from the catalogue, and no other")
+    if isinstance(given, Problem):
+        return _amended(given, request, loader)
+    objective = loader.function(given) if isinstance(given, str) else given
+    if not callable(objective):
+        raise InputError(
+            f"the problem must be a function, a Problem or a name; got {type(given).__name__}"
+        )
+    name = given if isinstance(given, str) else getattr(given, "__name__", type(given).__name__)
+    if request.bounds is None:
+        raise InputError(f"{name} needs bounds: a (low, high) pair for each variable")
+    low, high = box_of(request.bounds, request.variables)
+    args = arguments_of(request)
+    constraints = _constraints(request, loader, args)
+    model = Functions(objective, constraints, args, bool(request.vectorized), request.objectives)
+    return Problem(name, low, high, model, request.objectives or 1, len(constraints))
+
+
+def functions_of(problem: Problem) -> Functions | None:
+    model = problem.model
+    if isinstance(model, Command):
+        return model.checks
+    if isinstance(model, Isolated):
+        return model.functions
+    return model if isinstance(model, Functions) else None
+
+
+def release(problem: Problem) -> None:
+    """End the process that a function with a timeout keeps between its calls."""
+    if isinstance(problem.model, Isolated):
+        problem.model.child.close()
+
+
+def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:
+    """A ready-made problem in another box, or with further constraints."""
+    for name in ("variables", "objectives"):
+        if getattr(request, name) not in (None, getattr(problem, name)):
+            raise InputError(
+                f"{problem.name} has {getattr(problem, name)} {name}; got {getattr(request, name)}"
+            )
+    if not isinstance(request.args, tuple | list) or request.args:
+        raise InputError(f"{problem.name} takes no args")
+    if request.bounds is not None:
+        low, high = box_of(request.bounds, problem.variables)
+        if not (np.array_equal(low, problem.low) and np.array_equal(high, problem.high)):
+            problem = replace(problem, low=low, high=high, optimum=None, front=None)
+    if constraints := _constraints(request, loader, ()):
+        base, rows = problem, slice(None) if request.vectorized else 0
+        count = base.constraints + len(constraints)
+        if base.constraints:
+            constraints += ((lambda x: base.evaluate(x).violation[rows], ()),)
+        model = Functions(
+            lambda x: base.evaluate(x).f[rows], constraints, (), request.vectorized, base.objectives
+        )
+        problem = replace(base, model=model, constraints=count, optimum=None, front=None)
+    return problem
+
+
+def _with_integers(problem: Problem, integrality: Any) -> Problem:
+    integer = np.zeros(problem.variables, bool) if problem.integer is None else problem.integer
+    if integrality is not None:
+        flags = np.asarray(integrality)
+        if flags.shape not in ((), (1,), integer.shape) or not set(flags.flat) <= {0, 1}:
+            raise InputError(
+                f"integrality takes True or False, once or for each of the {len(integer)} "
+                f"variable(s); got {' '.join(repr(integrality).split())[:60]}"
+            )
+        if (flags.astype(bool) & ~integer).any():
+            integer = integer | flags.astype(bool)
+            problem = replace(problem, optimum=None, front=None)
+    if not integer.any():
+        return problem
+    low = np.where(integer, np.ceil(problem.low), problem.low)
+    high = np.where(integer, np.floor(problem.high), problem.high)
+    for i in np.flatnonzero(low > high):
+        raise InputError(
+            f"x[{i}] is an integer, and {problem.low[i]:g}:{problem.high[i]:g} holds none"
+        )
+    return replace(problem, low=low, high=high, integer=integer)
+
+
+def _constraints(
+    request: Request, loader: Loader, args: tuple[Any, ...]
+) -> tuple[tuple[Function, tuple[Any, ...]], ...]:
+    functions = [
+        loader.function(each) if isinstance(each, str) else each
+        for each in listed(request.constraints)
+    ]
+    for function in functions:
+        if not callable(function):
+            raise InputError(
+                "a constraint must be a function g with g(x) <= 0 where it holds; "
+                f"got a {type(function).__name__}"
+            )
+    return tuple((function, args if needs_args(function) else ()) for function in functions)
