@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from swarm.core.result import Progress, Result
     from swarm.problems.problem import Problem
     from swarm.stored import replay, resume
-    from swarm.studies.running import study
+    from swarm.studies.api import study
 
 __all__ = [
     "InputError",
@@ -34,7 +34,7 @@ _HOMES = {
     "minimize": "swarm.api",
     "replay": "swarm.stored",
     "resume": "swarm.stored",
-    "study": "swarm.studies.running",
+    "study": "swarm.studies.api",
     "Problem": "swarm.problems.problem",
     "Progress": "swarm.core.result",
     "Result": "swarm.core.result",

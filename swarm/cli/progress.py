@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from swarm.cli.drawing import console, text
-from swarm.records.figures import counted, duration, size
+from swarm.records.formatting import counted, duration, size
 
 if TYPE_CHECKING:
     from swarm.core.result import Progress

@@ -32,7 +32,7 @@ def command(
     """Score a front from any tool against a reference front."""
     from swarm.cli import drawing
     from swarm.records import scoring, strict_json, summary
-    from swarm.records.figures import counted
+    from swarm.records.formatting import counted
 
     maximised = values.maximised(maximize, directions)
     if problem and not reference:

@@ -14,8 +14,8 @@ from swarm.cli.options import Json, text
 from swarm.cli.status import Status
 
 if TYPE_CHECKING:
+    from swarm.studies.api import Tally
     from swarm.studies.findings import Findings
-    from swarm.studies.running import Tally
 
 
 def command(
@@ -35,7 +35,7 @@ def command(
     swarm study my_study.toml --out studies/mine
     """
     from swarm.records import strict_json
-    from swarm.studies.running import Interrupted, study
+    from swarm.studies.api import Interrupted, study
 
     interrupted = False
     with streams.reserved_stdout() if json else nullcontext(sys.stdout) as stdout:
@@ -45,7 +45,7 @@ def command(
         except Interrupted as interruption:
             findings, interrupted = interruption.findings, True
 
-        from swarm.studies import verdict
+        from swarm.studies.analysis import verdict
 
         errors = [run.error for run in findings.runs if run.error]
         said = verdict.record(findings, Path(out))
@@ -69,11 +69,11 @@ def report(
 
     path = Path(folder)
     if (path / journal.JOURNAL).exists():
-        from swarm.studies.running import publish
+        from swarm.studies.api import publish
 
         page = publish(journal.read(path), path)
     elif (path / RUN).exists():
-        from swarm.studies.report.run import write
+        from swarm.reports.run import write
 
         page = write(path)
     else:
@@ -107,7 +107,7 @@ def _live_tally() -> Iterator[Callable[["str | Tally"], None]]:
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     from swarm.cli.drawing import console
-    from swarm.records.figures import duration
+    from swarm.records.formatting import duration
 
     bar = Progress(
         BarColumn(30, complete_style="cyan"),

@@ -19,7 +19,7 @@ from swarm.core.result import Edge, History, Result
 from swarm.core.settings import Settings
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
-from swarm.records import provenance, sealed, strict_json, tables
+from swarm.records import csv_files, provenance, sealed, strict_json
 
 FORMAT = 1
 LARGEST_FILE = 2**32
@@ -137,13 +137,13 @@ class RunFolder:
 
     def keep_generation(self, last: Solutions, problem: Problem) -> None:
         shown = Solutions(problem.valid(last.x), last.f * problem.signs, last.violation)
-        self._write(GENERATION, tables.point_lines(shown))
+        self._write(GENERATION, csv_files.point_lines(shown))
 
     def finish(self, result: Result) -> None:
         """Store the result. Its JSON goes last, so a folder that has it is complete."""
-        self._write(SOLUTIONS, tables.solution_lines(result))
-        self._write(LEDGER, tables.ledger_lines(result.traffic.edges))
-        self._write(HISTORY, tables.history_lines(result.history))
+        self._write(SOLUTIONS, csv_files.solution_lines(result))
+        self._write(LEDGER, csv_files.ledger_lines(result.traffic.edges))
+        self._write(HISTORY, csv_files.history_lines(result.history))
         self._write(RESULT, [strict_json.dumps(result.to_dict())])
 
     def discard(self) -> None:
@@ -179,18 +179,18 @@ class RunFolder:
 
     def solutions(self) -> tuple[Matrix, Matrix]:
         """The points (k, variables) and their values (k, objectives)."""
-        return self._read(SOLUTIONS, tables.read_solutions)
+        return self._read(SOLUTIONS, csv_files.read_solutions)
 
     def generation(self) -> Matrix | None:
         """The values of the last iteration's feasible points, if they were kept."""
         kept = (self.path / GENERATION).exists()
-        return self._read(GENERATION, tables.read_generation) if kept else None
+        return self._read(GENERATION, csv_files.read_generation) if kept else None
 
     def ledger(self) -> tuple[Edge, ...]:
-        return self._read(LEDGER, tables.read_ledger)
+        return self._read(LEDGER, csv_files.read_ledger)
 
     def history(self) -> History:
-        return self._read(HISTORY, tables.read_history)
+        return self._read(HISTORY, csv_files.read_history)
 
     def _claim(self) -> str | None:
         """What stands in the way, if anything does."""

@@ -13,7 +13,7 @@ from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.indicators.catalogue import UNARY
 from swarm.records.folder import RunFolder
-from swarm.records.numbers import read_table
+from swarm.records.spreadsheets import read_table
 
 
 @dataclass(frozen=True)

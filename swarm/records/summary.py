@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from swarm.core.result import Result
 from swarm.indicators.catalogue import INDICATORS
 from swarm.records import provenance
-from swarm.records.figures import counted, duration, point, size
+from swarm.records.formatting import counted, duration, point, size
 
 Record = Mapping[str, Any]
 

@@ -20,10 +20,10 @@ from swarm.evaluation.sources import sources
 from swarm.evaluation.trial import try_out
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
+from swarm.studies.condensing import case_of
 from swarm.studies.design import PROBLEM_KEYS, Design, Table
 from swarm.studies.findings import Case, Findings
 from swarm.studies.labels import label, plain
-from swarm.studies.measuring import case_of
 from swarm.studies.paths import anchored
 
 MOST_CELLS = 100_000

@@ -10,8 +10,8 @@ from swarm.api import minimize
 from swarm.base.errors import InputError, RunError
 from swarm.evaluation.shipping import unship
 from swarm.problems.problem import Problem
+from swarm.studies.condensing import run_of
 from swarm.studies.findings import Run
-from swarm.studies.measuring import run_of
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,9 @@ from swarm.core.report import REFRESH
 from swarm.indicators.catalogue import HEADLINE
 from swarm.records import strict_json
 from swarm.records.folder import RunFolder
+from swarm.reports.canvas import Pen
+from swarm.reports.side_by_side import compare
 from swarm.studies.report import run as run_report
-from swarm.studies.report.canvas import Pen
-from swarm.studies.report.side_by_side import compare
 from swarm.web import description, forms, views
 from swarm.web.admission import Admission
 from swarm.web.dispatch import Dispatcher, QueueFull

@@ -10,8 +10,8 @@ from swarm.core.settings import Settings
 from swarm.indicators.catalogue import HEADLINE, INDICATORS, UNARY
 from swarm.listing import KINDS
 from swarm.records import provenance
-from swarm.studies.report import network
-from swarm.studies.report.canvas import Figure, Pen
+from swarm.reports import network
+from swarm.reports.canvas import Figure, Pen
 from swarm.web.admission import SETTINGS, Admitted, Subject
 
 

@@ -21,7 +21,7 @@ from swarm.base.processes import ending, process_group
 from swarm.core.result import Progress
 from swarm.evaluation.loading import Loader
 from swarm.studies import design
-from swarm.studies.running import Tally
+from swarm.studies.api import Tally
 from swarm.web.jobs import Job, State
 
 MOST_POINTS = 1000

@@ -8,12 +8,13 @@ from typing import Any
 from swarm.base.errors import InputError
 from swarm.records import summary
 from swarm.records.folder import RESULT, RunFolder
-from swarm.studies import journal, verdict
-from swarm.studies.report import courses, network
-from swarm.studies.report.canvas import Pen
-from swarm.studies.report.fronts import fronts
-from swarm.studies.report.run import catalogue_front
-from swarm.studies.report.side_by_side import Comparison, compare
+from swarm.reports import courses, network
+from swarm.reports.canvas import Pen
+from swarm.reports.fronts import fronts
+from swarm.reports.run import catalogue_front
+from swarm.reports.side_by_side import Comparison, compare
+from swarm.studies import journal
+from swarm.studies.analysis import verdict
 from swarm.web.dispatch import Live
 from swarm.web.jobs import Job
 from swarm.web.repeating import command_line

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from swarm.records import figures, strict_json
+from swarm.records import formatting, strict_json
 from swarm.records.folder import RunFolder
 from swarm.records.summary import Row, summarise
 
@@ -43,10 +43,10 @@ def test_a_run_on_actors_shows_its_lag(stored):
 
 
 def test_figures_change_unit_where_they_round_up():
-    assert [figures.size(n) for n in (0, 999, 999_600)] == ["0 B", "999 B", "1 MB"]
-    times = [figures.duration(s) for s in (0.02, 0.9999, 59.99, 3700)]
+    assert [formatting.size(n) for n in (0, 999, 999_600)] == ["0 B", "999 B", "1 MB"]
+    times = [formatting.duration(s) for s in (0.02, 0.9999, 59.99, 3700)]
     assert times == ["20 ms", "1.0 s", "1 min 0 s", "1 h 1 min"]
-    assert figures.point(list(range(100))) == "[0, 1, 2, 3, ..., 99]"
+    assert formatting.point(list(range(100))) == "[0, 1, 2, 3, ..., 99]"
 
 
 def test_json_is_strict():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from swarm.studies import statistics, tables, verdict
+from swarm.studies.analysis import statistics, tabulation, verdict
 from swarm.studies.findings import Case, Findings, Run
 
 
@@ -61,7 +61,7 @@ def test_the_verdict_claims_no_more_than_is_shown(values, maximize, winner, word
     findings = findings_of(values, maximize=maximize)
     answer = verdict.of(findings)
     assert (answer.winner, words in answer.headline) == (winner, True)
-    assert "nan" not in "".join(table.csv() + table.note for table in tables.of(findings))
+    assert "nan" not in "".join(table.csv() + table.note for table in tabulation.of(findings))
 
 
 def test_misses_and_failures_count_against_a_configuration():
@@ -71,11 +71,11 @@ def test_misses_and_failures_count_against_a_configuration():
     answer = verdict.of(findings)
     assert answer.winner == "sure"
     assert "2 of 8 runs missed" in " ".join(answer.sentences)
-    success = next(table for table in tables.of(findings) if table.name.endswith("success"))
+    success = next(table for table in tabulation.of(findings) if table.name.endswith("success"))
     assert [(row[2], row[5], row[7]) for row in success.rows] == [(0.25, 40, 2), (1, 30, 1)]
 
 
 def test_names_stay_text():
-    table = tables.of(findings_of({"=1+1": [-1.5], r"\input{x}_%": [2]}))[1]
+    table = tabulation.of(findings_of({"=1+1": [-1.5], r"\input{x}_%": [2]}))[1]
     assert "\n'=1+1,1,0,-1.5," in table.csv()
     assert r"\textbackslash{}input\{x\}\_\%" in table.latex()

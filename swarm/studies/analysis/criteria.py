@@ -9,7 +9,7 @@ from swarm.studies.findings import Case, Findings, Run
 
 
 @dataclass(frozen=True)
-class Measure:
+class Criterion:
     label: str
     lower_is_better: bool
     value: Callable[[Run], float | None]
@@ -31,9 +31,9 @@ class Measure:
         return 1, inf if run.fun is None else self.sign * run.fun
 
 
-def quality(findings: Findings, case: Case) -> Measure:
+def quality(findings: Findings, case: Case) -> Criterion:
     if case.has_target:
-        return Measure(
+        return Criterion(
             "Evaluations to the target",
             True,
             lambda run: run.nfev if run.success else None,
@@ -42,19 +42,21 @@ def quality(findings: Findings, case: Case) -> Measure:
     return of_answers(findings, case)[0]
 
 
-def of_answers(findings: Findings, case: Case) -> list[Measure]:
+def of_answers(findings: Findings, case: Case) -> list[Criterion]:
     """The measures of what the runs found, whatever it cost."""
     if case.objectives > 1:
         return [_indicator(findings, case, name) for name in findings.indicators]
     if (optimum := case.optimum) is None:
-        return [Measure("Best value", not case.maximize[0], lambda run: run.fun)]
-    return [Measure("Error", True, lambda run: None if run.fun is None else abs(run.fun - optimum))]
+        return [Criterion("Best value", not case.maximize[0], lambda run: run.fun)]
+    return [
+        Criterion("Error", True, lambda run: None if run.fun is None else abs(run.fun - optimum))
+    ]
 
 
-def _indicator(findings: Findings, case: Case, name: str) -> Measure:
+def _indicator(findings: Findings, case: Case, name: str) -> Criterion:
     indicator, estimate = INDICATORS[name], f"{name}_estimate"
     estimated = any(estimate in run.indicators for run in findings.runs if run.case == case.name)
-    return Measure(
+    return Criterion(
         indicator.label + " (estimated)" * estimated,
         indicator.better == "lower",
         lambda run: run.indicators.get(name, run.indicators.get(estimate)),

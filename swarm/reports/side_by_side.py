@@ -10,11 +10,11 @@ from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError, unknown
 from swarm.indicators.catalogue import INDICATORS, UNARY, summary
 from swarm.records.folder import RunFolder
-from swarm.studies.report import courses
-from swarm.studies.report.canvas import Figure, Pen
-from swarm.studies.report.fronts import Points, fronts
-from swarm.studies.report.run import catalogue_front
-from swarm.studies.table import Cell, Table
+from swarm.reports import courses
+from swarm.reports.canvas import Figure, Pen
+from swarm.reports.fronts import Points, fronts
+from swarm.reports.run import catalogue_front
+from swarm.reports.table import Cell, Table
 
 _COSTS = ["Evaluations", "Messages", "Seconds"]
 

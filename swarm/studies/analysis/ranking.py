@@ -6,9 +6,9 @@ import numpy as np
 from scipy.stats import rankdata
 
 from swarm.base.arrays import Matrix
-from swarm.studies import measures
+from swarm.studies.analysis import criteria
+from swarm.studies.analysis.statistics import FEWEST_BLOCKS, Comparison, compare
 from swarm.studies.findings import Case, Findings, Run
-from swarm.studies.statistics import FEWEST_BLOCKS, Comparison, compare
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ def by_configuration(findings: Findings, case: Case | None = None) -> dict[str, 
 
 def of_case(findings: Findings, case: Case) -> Ranking | None:
     """None for fronts without a reference, and until all configurations share a seed."""
-    runs, measure = by_configuration(findings, case), measures.quality(findings, case)
-    orders = [{run.seed: measure.order(run) for run in each} for each in runs.values()]
+    runs, criterion = by_configuration(findings, case), criteria.quality(findings, case)
+    orders = [{run.seed: criterion.order(run) for run in each} for each in runs.values()]
     seeds = sorted(set.intersection(*map(set, orders)))
     if not seeds or (case.objectives > 1 and case.reference is None):
         return None

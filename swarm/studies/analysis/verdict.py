@@ -6,10 +6,10 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from swarm.records.figures import counted, size
-from swarm.studies import measures, ranking
+from swarm.records.formatting import counted, size
+from swarm.studies.analysis import criteria, ranking
+from swarm.studies.analysis.ranking import Ranking
 from swarm.studies.findings import Case, Findings, Run
-from swarm.studies.ranking import Ranking
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,10 @@ def _of_case(findings: Findings, case: Case) -> list[str]:
     ranked = ranking.of_case(findings, case)
     if ranked is None:
         return [_unranked(case)]
-    measure = measures.quality(findings, case)
-    criterion = f"{measure.label}: {'lower' if measure.lower_is_better else 'higher'} is better."
+    criterion = criteria.quality(findings, case)
+    criterion = (
+        f"{criterion.label}: {'lower' if criterion.lower_is_better else 'higher'} is better."
+    )
     runs = [run for each in ranked.runs.values() for run in each]
     return [*_judged(ranked), criterion, *_shortfalls(runs)]
 

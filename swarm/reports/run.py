@@ -15,10 +15,10 @@ from swarm.indicators.distances import igdp
 from swarm.problems import catalogue
 from swarm.records import provenance, summary
 from swarm.records.folder import RunFolder
-from swarm.studies.report import courses, network, page
-from swarm.studies.report.canvas import Pen
-from swarm.studies.report.fronts import Points, fronts
-from swarm.studies.report.page import Chart, Grid, Section
+from swarm.reports import courses, network, page
+from swarm.reports.canvas import Pen
+from swarm.reports.fronts import Points, fronts
+from swarm.reports.page import Chart, Grid, Section
 
 Record = Mapping[str, Any]
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from swarm.records.figures import counted
-from swarm.studies import measures, tables, verdict
+from swarm.records.formatting import counted
+from swarm.reports import comparisons, courses, network, page
+from swarm.reports.canvas import Pen
+from swarm.reports.fronts import fronts
+from swarm.reports.page import Chart, Grid, Section
+from swarm.studies.analysis import criteria, tabulation, verdict
 from swarm.studies.findings import Case, Findings, Run
-from swarm.studies.report import comparisons, courses, network, page
-from swarm.studies.report.canvas import Pen
-from swarm.studies.report.fronts import fronts
-from swarm.studies.report.page import Chart, Grid, Section
 
 Groups = Mapping[Pen, list[Run]]
 
@@ -35,7 +35,7 @@ def write(findings: Findings, folder: str | os.PathLike[str]) -> Path:
     """Write report.html, and each table as tables/NAME.csv and .tex. Returns the report's path."""
     folder = Path(folder)
     grids: dict[str | None, list[Grid]] = {}
-    for table in tables.of(findings):
+    for table in tabulation.of(findings):
         files = {f"{table.name}.csv": table.csv(), f"{table.name}.tex": table.latex()}
         for name, text in files.items():
             page.save(folder / "tables" / name, text)
@@ -86,7 +86,7 @@ def _sections(findings: Findings, case: Case, pens: list[Pen], said: list[str]) 
 def _results(
     findings: Findings, case: Case, groups: Groups, failed: Mapping[Pen, int]
 ) -> Iterator[Chart]:
-    quality = measures.quality(findings, case)
+    quality = criteria.quality(findings, case)
     miss = math.inf if quality.lower_is_better else -math.inf
     values = {
         pen: [v if v is not None and math.isfinite(v) else miss for v in map(quality.of, runs)]

@@ -7,12 +7,12 @@ from statistics import fmean, median, stdev
 
 from scipy.stats import rankdata
 
-from swarm.studies import measures, ranking, statistics
+from swarm.reports.table import Cell, Table
+from swarm.studies.analysis import criteria, ranking, statistics
+from swarm.studies.analysis.criteria import Criterion
+from swarm.studies.analysis.ranking import Ranking
+from swarm.studies.analysis.verdict import p_text
 from swarm.studies.findings import Case, Findings, Run
-from swarm.studies.measures import Measure
-from swarm.studies.ranking import Ranking
-from swarm.studies.table import Cell, Table
-from swarm.studies.verdict import p_text
 
 Groups = Mapping[str, list[Run]]
 
@@ -33,8 +33,8 @@ def _of_case(findings: Findings, case: Case, stem: str) -> Iterator[Table]:
     if case.has_target:
         yield _success(f"{stem}-success", case, groups)
     if case.objectives == 1 or case.reference:
-        for measure in measures.of_answers(findings, case):
-            yield _values(f"{stem}-{_slug(measure.label)}", case, groups, measure)
+        for criterion in criteria.of_answers(findings, case):
+            yield _values(f"{stem}-{_slug(criterion.label)}", case, groups, criterion)
     yield _cost(f"{stem}-cost", case, groups)
 
 
@@ -65,19 +65,19 @@ def _ranks(name: str, case: str | None, ranked: Ranking) -> Table:
     return Table(name, "Ranks", case, columns[:width], rows, _best(rows, [1]), note)
 
 
-def _values(name: str, case: Case, groups: Groups, measure: Measure) -> Table:
+def _values(name: str, case: Case, groups: Groups, criterion: Criterion) -> Table:
     rows: list[list[Cell]] = []
     for configuration, runs in groups.items():
-        values = sorted(value for value in map(measure.of, runs) if value is not None)
-        values = values if measure.lower_is_better else values[::-1]
+        values = sorted(value for value in map(criterion.of, runs) if value is not None)
+        values = values if criterion.lower_is_better else values[::-1]
         figures: list[Cell] = [None] * 5
         if values:
             deviation = stdev(values) if len(values) > 1 else None
             figures = [fmean(values), deviation, median(values), values[0], values[-1]]
         rows.append([configuration, len(runs), len(runs) - len(values), *figures])
     columns = ["Configuration", "Runs", "Without a value", "Mean", "Deviation", "Median"]
-    best = _best(rows, [3, 5, 6, 7], measure.lower_is_better)
-    return Table(name, measure.label, case.name, [*columns, "Best", "Worst"], rows, best)
+    best = _best(rows, [3, 5, 6, 7], criterion.lower_is_better)
+    return Table(name, criterion.label, case.name, [*columns, "Best", "Worst"], rows, best)
 
 
 def _success(name: str, case: Case, groups: Groups) -> Table:

@@ -4,9 +4,9 @@ import moocore
 import numpy as np
 import pytest
 
-from swarm.studies.report import comparisons, courses, network
-from swarm.studies.report.canvas import Pen, Scale
-from swarm.studies.report.comparisons import Sample
+from swarm.reports import comparisons, courses, network
+from swarm.reports.canvas import Pen, Scale
+from swarm.reports.comparisons import Sample
 
 A, B, C = Pen("a", 0), Pen("b", 1), Pen("c", 2)
 

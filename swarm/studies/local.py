@@ -14,7 +14,7 @@ from swarm.base.processes import ending, process_group
 from swarm.studies.findings import Run
 from swarm.studies.job import Job
 
-_START = "import sys; sys.path[:] = sys.argv[2:]; import swarm.studies.workers as m; m.serve()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; import swarm.studies.local as m; m.serve()"
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 

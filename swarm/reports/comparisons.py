@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarm.studies.report.canvas import GREY, INK, Figure, Pen, Scale, axis, figure, label
+from swarm.reports.canvas import GREY, INK, Figure, Pen, Scale, axis, figure, label
 
 
 class Sample(NamedTuple):

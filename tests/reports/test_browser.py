@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import swarm
-from swarm.studies.report import run, study
+from swarm.reports import run
+from swarm.studies import report
 
 NAMES = [
     "</script><script>hit=1</script>",
@@ -42,7 +43,7 @@ def download(page, button):
 
 
 def test_a_study_draws_saves_and_keeps_names_as_text(page, make_findings, tmp_path):
-    page.goto(study.write(make_findings(NAMES, [1, 3], title=NAMES[0]), tmp_path).as_uri())
+    page.goto(report.write(make_findings(NAMES, [1, 3], title=NAMES[0]), tmp_path).as_uri())
     assert page.locator("h1").inner_text() == NAMES[0]
     assert draw_all(page) == 10
     assert page.locator("article[hidden] .drawn").count() == 0

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
-from swarm.studies.report.canvas import Figure, Pen, Scale, axis, figure, rounded
+from swarm.reports.canvas import Figure, Pen, Scale, axis, figure, rounded
 
 Curve = Sequence[tuple[float, float]]
 

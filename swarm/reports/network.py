@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swarm.base.arrays import Matrix
-from swarm.studies.report.canvas import Figure, Pen, figure
+from swarm.reports.canvas import Figure, Pen, figure
 
 Edges = Sequence[tuple[int, int, int]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from swarm.studies.report.canvas import GREY, Figure, Pen, axis, figure, rounded
+from swarm.reports.canvas import GREY, Figure, Pen, axis, figure, rounded
 
 Points = Sequence[Sequence[float]]
 

@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 
 from swarm.base.errors import StorageError
+from swarm.reports.table import inert
 from swarm.studies.findings import Findings
-from swarm.studies.table import inert
 
 _MEASURES = (
     *("iterations", "nfev", "messages", "bytes", "seconds"),

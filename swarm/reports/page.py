@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from swarm.base.errors import StorageError
 from swarm.records import strict_json
-from swarm.studies.report.canvas import Figure
+from swarm.reports.canvas import Figure
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from time import monotonic
 from swarm.base.errors import InputError
 from swarm.engines.rehearsal import CompileNotice
 from swarm.evaluation.shipping import ship
-from swarm.studies import design, journal, results, workers
+from swarm.studies import design, journal, local, results_csv
 from swarm.studies.findings import Findings, Run
 from swarm.studies.grid import Grid, lay_out
 from swarm.studies.job import Job
@@ -90,10 +90,10 @@ def study(
 
 
 def publish(findings: Findings, folder: Path) -> Path:
-    """Write results.csv, the tables and the report, whose path is returned."""
-    results.write(findings, folder)
+    """Write results_csv.csv, the tables and the report, whose path is returned."""
+    results_csv.write(findings, folder)
 
-    from swarm.studies.report.study import write
+    from swarm.studies.report import write
 
     return write(findings, folder)
 
@@ -128,4 +128,4 @@ def _missing_runs(
 
             yield from cluster.spread(batch, parcels, address)
         else:
-            yield from workers.spread(batch, parcels)
+            yield from local.spread(batch, parcels)

@@ -1,0 +1,1 @@
+"""Figures, tables and offline pages, for runs, studies and the workbench alike."""

@@ -1,0 +1,1 @@
+"""What a study's runs show: criteria, ranks, tests, tables and the verdict."""
