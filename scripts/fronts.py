@@ -1,7 +1,7 @@
 """Compute the Pareto sets that have no known formula: `python scripts/fronts.py`.
 
 No optimiser of this package takes part. A dense grid gives the nondominated points, random steps
-of shrinking size refine them, and an evenly spread choice goes to problems/catalogue/data/pareto-sets.npz.
+of shrinking size refine them, and an evenly spread choice goes to the catalogue's data folder.
 """
 
 from pathlib import Path

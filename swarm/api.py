@@ -16,16 +16,16 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.result import Result
 from swarm.core.settings import Settings
-from swarm.engines.rehearsal import CompileNotice
-from swarm.engines.supervisor import Callback, Supervisor, Watch
+from swarm.engines.monitor import Callback, Monitor, Watch
+from swarm.engines.warmup import CompileNotice
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.functions import Function
 from swarm.evaluation.request import Request
 from swarm.evaluation.sources import sources
 from swarm.evaluation.trial import try_out
+from swarm.execution import carry_out
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
-from swarm.running import carry_out
 
 
 def minimize(
@@ -107,7 +107,7 @@ def minimize(
     try:
         with CompileNotice(watch or (lambda _: None)):
             chosen, coordinator = _prepare(request, chosen, folder)
-            return carry_out(Supervisor(coordinator, chosen, callback, watch, folder), since)
+            return carry_out(Monitor(coordinator, chosen, callback, watch, folder), since)
     except BaseException:
         if folder and not (coordinator and len(coordinator.best())):
             folder.discard()

@@ -14,20 +14,20 @@ from swarm.base.errors import InputError, unknown
 from swarm.core import planning, trace
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.outcome import result_of
 from swarm.core.plan import Plan
 from swarm.core.result import Result
+from swarm.core.result_building import result_of
 from swarm.core.settings import Settings
-from swarm.engines.rehearsal import CompileNotice
+from swarm.engines.monitor import Callback, Monitor, Watch
 from swarm.engines.replay import Divergence, Replay
-from swarm.engines.supervisor import Callback, Supervisor, Watch
+from swarm.engines.warmup import CompileNotice
 from swarm.evaluation.declaration import declare, release
 from swarm.evaluation.functions import Function
 from swarm.evaluation.request import Request
+from swarm.execution import carry_out
 from swarm.problems.problem import Problem
 from swarm.records import provenance
 from swarm.records.folder import RunFolder
-from swarm.running import carry_out
 
 _OF_THE_FUNCTION = ("args", "constraints")
 _OF_THE_MACHINE = (
@@ -92,7 +92,7 @@ def resume(
             # Whole, or the next block would be written after a gap.
             sum(stored.trace(known.trace_bytes))
             coordinator = Coordinator(plan, known)
-            return carry_out(Supervisor(coordinator, settings, callback, watch, stored), since)
+            return carry_out(Monitor(coordinator, settings, callback, watch, stored), since)
     finally:
         stored.unlock()
 

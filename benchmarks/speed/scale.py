@@ -9,8 +9,8 @@ import zmq
 from pairs import heading, row
 
 import swarm
+from swarm.engines.ray.actor_loop import CROWDED_HOLD, LONGEST_HOLD
 from swarm.engines.ray.sockets import Keys, Sockets
-from swarm.engines.ray.worker import CROWDED_HOLD, LONGEST_HOLD
 
 VARIABLES, ITERATIONS, LAG = 100, 1000, 20
 MESSAGE = 8 * VARIABLES + 40

@@ -5,11 +5,13 @@ from math import inf
 from typing import Any, NamedTuple
 
 from swarm.base.arrays import Matrix
-from swarm.core.chronicle import Chronicle, Tally
+from swarm.core.history import Tally, Timeline
 from swarm.core.packing import pack, unpack
-from swarm.core.report import Account, Score
 from swarm.core.result import Ending
+from swarm.core.update import Account, Score
 from swarm.problems.solutions import Solutions
+
+_STORED_AS = {"timeline": "chronicle"}
 
 
 class Place(NamedTuple):
@@ -29,7 +31,7 @@ class Checkpoint:
     scores: list[Score]
     places: list[Place]
     saved: dict[int, bytes] = field(default_factory=dict)
-    chronicle: Chronicle = field(default_factory=Chronicle)
+    timeline: Timeline = field(default_factory=Timeline)
     fronts: dict[int, Matrix] = field(default_factory=dict)
     total: Tally = field(default_factory=Tally)
     lag: int = 0
@@ -48,7 +50,7 @@ class Checkpoint:
     def start(islands: int, trial: Solutions, failures: dict[str, int]) -> "Checkpoint":
         scores, places = [Score()] * islands, [Place()] * islands
         checkpoint = Checkpoint(trial, trial[:0], Account([], [], failures), scores, places)
-        checkpoint.chronicle.add(Tally(1, nfev=len(trial)))
+        checkpoint.timeline.add(Tally(1, nfev=len(trial)))
         checkpoint.total.nfev = len(trial)
         return checkpoint
 
@@ -57,17 +59,17 @@ class Checkpoint:
         return self.ending not in (None, "interrupted", "callback", "failed")
 
     def write(self) -> bytes:
-        return pack(self)
+        return pack({_STORED_AS.get(name, name): value for name, value in vars(self).items()})
 
     @staticmethod
     def read(data: bytes) -> "Checkpoint":
         plain: dict[str, Any] = unpack(data)
-        rows = [Tally(**row) for row in plain["chronicle"]["rows"]]
+        timeline = plain.pop(_STORED_AS["timeline"])
         plain.update(
             account=Account(*plain["account"]),
             scores=[Score(*score) for score in plain["scores"]],
             places=[Place(*place) for place in plain["places"]],
-            chronicle=Chronicle(plain["chronicle"]["stride"], rows),
+            timeline=Timeline(timeline["stride"], [Tally(**row) for row in timeline["rows"]]),
             total=Tally(**plain["total"]),
         )
         return Checkpoint(**plain)

@@ -1,4 +1,4 @@
-"""Gathers the groups' reports: the slowest clock, the best solutions, the history, the ledger."""
+"""Gathers the groups' updates: the slowest clock, the best solutions, the history, the ledger."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,9 +8,9 @@ from math import inf
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.plan import Plan
-from swarm.core.report import Account, Past, Report, Score
 from swarm.core.result import Ending
 from swarm.core.selection import best_of, merged_front
+from swarm.core.update import Account, Past, Score, Update
 from swarm.problems.solutions import Solutions
 
 REVIEW = 10
@@ -82,32 +82,32 @@ class Coordinator:
         for island in islands:
             self.known.places[island] = self.known.places[island]._replace(**changes)  # type: ignore[arg-type]
 
-    def receive(self, group: int, report: Report) -> None:
+    def receive(self, group: int, update: Update) -> None:
         known = self.known
-        for tally in report.tallies:
-            known.chronicle.add(tally)
+        for tally in update.tallies:
+            known.timeline.add(tally)
             known.total.add(tally)
-        if report.tallies and (slowest := self._slowest_besides(group)) is not None:
-            known.lag = max(known.lag, report.tallies[-1].iteration - 1 - slowest)
-        for island, score in report.scores.items():
+        if update.tallies and (slowest := self._slowest_besides(group)) is not None:
+            known.lag = max(known.lag, update.tallies[-1].iteration - 1 - slowest)
+        for island, score in update.scores.items():
             known.scores[island] = Score(*score)
-        for iteration, f in report.fronts.items():
+        for iteration, f in update.fronts.items():
             known.fronts[iteration] = merged_front(f, known.fronts.get(iteration, f[:0]))
-        self.trace += report.trace
-        self.generation |= report.generation or {}
-        if report.best is not None:
-            self._bests[group] = report.best
-        if report.account is not None:
-            self._accounts[group] = report.account
-        if report.saved:
-            known.saved |= report.saved
-        if report.failure:
-            self.fail(report.failure)
+        self.trace += update.trace
+        self.generation |= update.generation or {}
+        if update.best is not None:
+            self._bests[group] = update.best
+        if update.account is not None:
+            self._accounts[group] = update.account
+        if update.saved:
+            known.saved |= update.saved
+        if update.failure:
+            self.fail(update.failure)
         if group in self._clocks:
-            self._set_clock(group, None if report.finished else report.clock)
+            self._set_clock(group, None if update.finished else update.clock)
             before, self.floor = (
                 self.floor,
-                min(self._groups_at, default=max(self.floor, report.clock)),
+                min(self._groups_at, default=max(self.floor, update.clock)),
             )
             if self.plan.patience and self.floor // REVIEW > before // REVIEW and self._clocks:
                 self._review(self.plan.patience)

@@ -8,14 +8,14 @@ from threading import Event
 from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
 from swarm.core import trace
-from swarm.core.chronicle import Tally, is_milestone
 from swarm.core.formation import formations
+from swarm.core.history import Tally, is_milestone
 from swarm.core.island import Island
 from swarm.core.ledger import Ledger
 from swarm.core.message import Message
 from swarm.core.plan import Plan
-from swarm.core.report import Account, Past, Report
 from swarm.core.selection import best_of
+from swarm.core.update import Account, Past, Update
 from swarm.problems.solutions import Solutions
 
 INBOX_SPARE = 100_000
@@ -93,8 +93,8 @@ class Group:
     def drop(self, message: Message, target: int) -> None:
         self.ledger.edges[message.source, target].dropped += 1
 
-    def report(self, full: bool, save: bool = False) -> Report:
-        """A full report adds the running totals and, for several objectives, the front."""
+    def update(self, full: bool, save: bool = False) -> Update:
+        """A full update adds the running totals and, for several objectives, the front."""
         best = account = saved = generation = None
         if full or self._best < self._reported_best:
             best = best_of([part for each in self.islands.values() for part in each.findings()])
@@ -111,7 +111,7 @@ class Group:
         }
         news = self._tallies, scores, self._trace, self._fronts
         self._tallies, self._trace, self._fronts = [], [], {}
-        return Report(
+        return Update(
             self.clock, self.finished, *news, best, account, saved, generation, self.failure
         )
 

@@ -13,7 +13,7 @@ from swarm.base.arrays import Matrix
 from swarm.core.message import Message
 from swarm.core.packing import pack, revive, unpack
 from swarm.core.plan import Plan
-from swarm.core.report import Score
+from swarm.core.update import Score
 from swarm.problems.solutions import Solutions
 
 

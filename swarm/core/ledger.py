@@ -57,7 +57,7 @@ class Ledger:
 
 
 def _settle(source: int, target: int, counts: Counts, unbroken: bool) -> Edge:
-    # A dead actor's counts are those of its last report. It sent at least what others received,
+    # A dead actor's counts are those of its last update. It sent at least what others received,
     # and what no one received is lost. Without a death, the two ends must agree by themselves.
     seen = counts.delivered + counts.dropped + counts.lost
     messages = counts.messages if unbroken else max(counts.messages, seen)

@@ -70,7 +70,7 @@ class Replay:
             for (_, _, target), message in self._mail.items():
                 self._groups[target].drop(message, target)
             for island, group in enumerate(self._groups):
-                self._coordinator.receive(island, group.report(full=True))
+                self._coordinator.receive(island, group.update(full=True))
 
     def _advance(self, first: int) -> None:
         islands = [first]
@@ -78,8 +78,8 @@ class Replay:
             island = islands.pop()
             pending = self._events[island]
             while len(pending) > 1 and not self._blocked(island):
-                report = self._iterate(island)
-                if list(trace.events(report))[-1] != pending.popleft():
+                update = self._iterate(island)
+                if list(trace.events(update))[-1] != pending.popleft():
                     raise self._divergence(island, 0, "the objective gave other values")
                 islands += self._waiting_for.pop(island, ())
 
@@ -120,11 +120,11 @@ class Replay:
         for message, targets in group.outbox:
             self._mail |= {(island, message.iteration, target): message for target in targets}
         group.outbox.clear()
-        report = group.report(full=False)
-        self._coordinator.receive(island, report._replace(trace=[]))
-        if not report.trace:
+        update = group.update(full=False)
+        self._coordinator.receive(island, update._replace(trace=[]))
+        if not update.trace:
             raise self._divergence(island, 1, "it had already spent its budget")
-        return report.trace
+        return update.trace
 
     def _divergence(self, island: int, ahead: int, cause: str) -> Divergence:
         iteration = self._groups[island].clock + ahead

@@ -10,7 +10,7 @@ from pathlib import Path
 from time import monotonic
 
 from swarm.base.errors import InputError
-from swarm.engines.rehearsal import CompileNotice
+from swarm.engines.warmup import CompileNotice
 from swarm.evaluation.shipping import ship
 from swarm.studies import design, journal, local, results_csv
 from swarm.studies.findings import Findings, Run

@@ -12,7 +12,7 @@ from swarm.api import read_settings
 from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.settings import Settings
-from swarm.engines.rehearsal import rehearse
+from swarm.engines.warmup import warm_up
 from swarm.evaluation.command import Command
 from swarm.evaluation.declaration import declare, release
 from swarm.evaluation.request import Request
@@ -155,7 +155,7 @@ def _cells(
             tried = tried or _tried(problem, request, settings)
             nothing = Solutions.empty(tried.variables, tried.objectives)
             plan = planning.make_plan(planning.fill_defaults(settings, tried), tried, nothing)
-            rehearse(plan, range(plan.islands))  # Here, or every worker would compile for itself.
+            warm_up(plan, range(plan.islands))  # Here, or every worker would compile for itself.
             if Path(str(keywords.get("topology"))).is_absolute():
                 paths.append(Path(keywords["topology"]))
             checked.append((configuration, keywords, address))

@@ -15,13 +15,13 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from swarm.base.errors import InputError, StorageError
-from swarm.core.report import REFRESH
+from swarm.core.update import REFRESH
 from swarm.indicators.catalogue import HEADLINE
 from swarm.records import strict_json
 from swarm.records.folder import RunFolder
+from swarm.reports import run as run_report
 from swarm.reports.canvas import Pen
 from swarm.reports.side_by_side import compare
-from swarm.studies.report import run as run_report
 from swarm.web import description, forms, views
 from swarm.web.admission import Admission
 from swarm.web.dispatch import Dispatcher, QueueFull

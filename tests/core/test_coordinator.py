@@ -1,11 +1,11 @@
 from swarm.core.checkpoint import Checkpoint
-from swarm.core.chronicle import Tally
 from swarm.core.coordinator import Coordinator
-from swarm.core.report import Report
+from swarm.core.history import Tally
+from swarm.core.update import Update
 
 
 def at(clock, best=0.0, finished=False):
-    return Report(clock, finished, [Tally(clock, best)], {}, [], {})
+    return Update(clock, finished, [Tally(clock, best)], {}, [], {})
 
 
 def coordinator_of(plan, groups):

@@ -5,7 +5,7 @@ import numpy as np
 
 from swarm.core.group import Group
 from swarm.core.message import Message
-from swarm.core.report import Past, Score
+from swarm.core.update import Past, Score
 from swarm.problems import Solutions
 
 

@@ -10,7 +10,7 @@ import zmq
 from swarm import RunError
 from swarm.core.group import Group
 from swarm.core.message import Message
-from swarm.core.report import Past, Score
+from swarm.core.update import Past, Score
 from swarm.engines.ray import queues
 from swarm.engines.ray.sockets import Keys, Sockets
 from swarm.problems import Solutions

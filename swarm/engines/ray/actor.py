@@ -1,4 +1,4 @@
-"""The Ray actor: a process that hosts a worker for each run that it is given.
+"""The Ray actor: a process that hosts a group of islands for each run that it is given.
 
 Nothing heavy is imported until `open` has put the user's environment in place.
 """
@@ -18,7 +18,7 @@ from swarm.base.modules import users_file
 from swarm.engines.ray.sockets import Keys, Sockets
 
 if TYPE_CHECKING:
-    from swarm.engines.ray.worker import Worker
+    from swarm.engines.ray.actor_loop import ActorLoop
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -41,7 +41,7 @@ class Briefing:
 
 class Actor:
     def __init__(self) -> None:
-        self._worker: Worker | None = None
+        self._loop: ActorLoop | None = None
         self._keys: Keys | None = None
         self._own_path = list(sys.path)
 
@@ -56,13 +56,13 @@ class Actor:
 
         from threadpoolctl import threadpool_limits
 
-        from swarm.engines.ray.worker import Worker
-        from swarm.engines.rehearsal import rehearse
+        from swarm.engines.ray.actor_loop import ActorLoop
+        from swarm.engines.warmup import warm_up
         from swarm.evaluation.shipping import unship
 
         plan = replace(pickle.loads(briefing.plan), problem=unship(briefing.problem))
         host = ray.util.get_node_ip_address()
-        self._worker = worker = Worker(
+        self._loop = loop = ActorLoop(
             plan,
             pickle.loads(past),
             number,
@@ -74,26 +74,26 @@ class Actor:
             crowded=cpus < 1,
         )
         self._keys = briefing.keys
-        rehearse(plan, worker.group.islands)
+        warm_up(plan, loop.group.islands)
         threadpool_limits(threads)
         gc.freeze()  # Or a collection would walk all of Ray and numba in mid-search.
-        return worker.queues.address, host, os.getpid()
+        return loop.queues.address, host, os.getpid()
 
     def run(self, seats: list[tuple[int, str]], floor: int, elapsed: float) -> bytes:
-        assert self._worker
-        return self._worker.run(seats, floor, elapsed)
+        assert self._loop
+        return self._loop.run(seats, floor, elapsed)
 
     def halt(self, keys: Keys) -> None:
-        """Runs beside `run`, to reach a worker between two evaluations of a batch."""
-        worker = self._worker
-        if worker and keys == self._keys:
-            worker.halt.set()
+        """Runs beside `run`, to reach the islands between two evaluations of a batch."""
+        loop = self._loop
+        if loop and keys == self._keys:
+            loop.halt.set()
 
     def close(self) -> None:
-        worker, self._worker, self._keys = self._worker, None, None
+        loop, self._loop, self._keys = self._loop, None, None
         gc.unfreeze()
-        if worker:
-            worker.close()
+        if loop:
+            loop.close()
 
     def _take_on_surroundings(self, briefing: Briefing) -> None:
         os.environ.update(briefing.environment)

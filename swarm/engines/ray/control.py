@@ -1,6 +1,6 @@
-"""The line between the coordinator and each actor. It carries reports and orders, never migrants.
+"""The line between the coordinator and each actor. It carries updates and orders, never migrants.
 
-An actor sends a report, with the number of frames that it has posted to each group. The
+An actor sends an update, with the number of frames that it has posted to each group. The
 coordinator answers with orders. So the bound on lag costs a frame for each actor, not for each
 pair of actors.
 """
@@ -13,7 +13,7 @@ import msgpack
 import zmq
 
 from swarm.core.packing import pack
-from swarm.core.report import Report
+from swarm.core.update import Update
 from swarm.engines.ray.sockets import Sockets, ready
 
 
@@ -25,9 +25,9 @@ class Order(NamedTuple):
     stop: bool = False
     """Start no more iterations."""
     close: bool = False
-    """Every group has stopped: take the last frames and hand in the final report."""
+    """Every group has stopped: take the last frames and hand in the final update."""
     save: bool = False
-    """Report the islands' state."""
+    """Update the islands' state."""
     move: tuple[int, int, str] | None = None
     """A seat, the group that holds it now, and its address; -1 while it is vacant."""
 
@@ -38,8 +38,8 @@ class ActorLine:
             zmq.DEALER, address, routing_id=b"%d" % number, sndhwm=0, rcvhwm=0
         )
 
-    def send(self, report: Report, posted: dict[int, int]) -> None:
-        self.socket.send(pack((report.write(), posted)))
+    def send(self, update: Update, posted: dict[int, int]) -> None:
+        self.socket.send(pack((update.write(), posted)))
 
     def orders(self) -> Iterator[Order]:
         while ready(self.socket):
@@ -54,8 +54,8 @@ class CoordinatorLine:
         self._held: defaultdict[int, list[Order]] = defaultdict(list)
         self._heard: set[int] = set()
 
-    def reports(self, wait: float, most: int) -> Iterator[tuple[int, Report]]:
-        """Up to `most` reports with their groups, waiting up to `wait` seconds for the first."""
+    def updates(self, wait: float, most: int) -> Iterator[tuple[int, Update]]:
+        """Up to `most` updates with their groups, waiting up to `wait` seconds for the first."""
         if not ready(self._socket):
             self._socket.poll(int(wait * 1000))
         for _ in range(most):
@@ -69,7 +69,7 @@ class CoordinatorLine:
             self._heard.add(sender)
             for order in self._held.pop(sender, ()):
                 self.order(sender, order)
-            yield sender, Report.read(data)
+            yield sender, Update.read(data)
 
     def on_its_way(self, group: int) -> dict[int, int]:
         """The frames for `group` that it has not been told to expect yet."""

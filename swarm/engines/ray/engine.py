@@ -9,26 +9,26 @@ from pathlib import Path
 import ray
 
 from swarm.core.checkpoint import Checkpoint
+from swarm.engines.monitor import Monitor
 from swarm.engines.ray import placement, pool
 from swarm.engines.ray.actor import Briefing
-from swarm.engines.ray.conductor import Conductor
 from swarm.engines.ray.control import CoordinatorLine
-from swarm.engines.ray.crew import Crew
+from swarm.engines.ray.coordinator_loop import CoordinatorLoop
+from swarm.engines.ray.membership import Membership
 from swarm.engines.ray.sockets import Keys, Sockets
-from swarm.engines.rehearsal import rehearse
-from swarm.engines.supervisor import Supervisor
+from swarm.engines.warmup import warm_up
 from swarm.evaluation.shipping import ship
 
 
-def run(supervisor: Supervisor) -> Checkpoint:
-    plan, settings = supervisor.coordinator.plan, supervisor.settings
+def run(monitor: Monitor) -> Checkpoint:
+    plan, settings = monitor.coordinator.plan, monitor.settings
     problem = ship(plan.problem)
-    rehearse(plan, range(plan.islands))  # Here, or every actor would compile for itself.
-    private = pool.connect(settings.address, supervisor.announce)
+    warm_up(plan, range(plan.islands))  # Here, or every actor would compile for itself.
+    private = pool.connect(settings.address, monitor.announce)
     nodes, needs = pool.nodes(), placement.Resources(settings.cpus or 0, settings.gpus or 0)
     actors = placement.count_actors(settings.actors, plan.islands, needs, nodes)
     if actors > (cpus := sum(node.cpus for node in nodes.values())) and not any(needs):
-        supervisor.notes.append(
+        monitor.notes.append(
             f"{actors} actors shared {cpus:g} CPUs; "
             "--actors auto starts sooner and often runs faster."
         )
@@ -43,17 +43,17 @@ def run(supervisor: Supervisor) -> Checkpoint:
             keys=keys,
             ports=settings.ports,
             coordinator=line.address,
-            eager=supervisor.callback is not None and plan.problem.objectives > 1,
+            eager=monitor.callback is not None and plan.problem.objectives > 1,
             folder=str(Path.cwd()),
             path=[str(Path(entry).absolute()) for entry in sys.path] if private else _own_paths(),
             environment=_environment() if private else {},
         )
-        supervisor.announce(f"Starting {actors} actors")
-        with Crew(supervisor.coordinator, briefing, needs, settings.max_restarts) as crew:
-            exact = Conductor(supervisor, line, crew).run()
+        monitor.announce(f"Starting {actors} actors")
+        with Membership(monitor.coordinator, briefing, needs, settings.max_restarts) as members:
+            exact = CoordinatorLoop(monitor, line, members).run()
     finally:
         sockets.close()
-    return supervisor.conclude(exact)
+    return monitor.conclude(exact)
 
 
 def _own_paths() -> list[str]:

@@ -47,11 +47,9 @@ def _of_case(findings: Findings, case: Case) -> list[str]:
     if ranked is None:
         return [_unranked(case)]
     criterion = criteria.quality(findings, case)
-    criterion = (
-        f"{criterion.label}: {'lower' if criterion.lower_is_better else 'higher'} is better."
-    )
+    rule = f"{criterion.label}: {'lower' if criterion.lower_is_better else 'higher'} is better."
     runs = [run for each in ranked.runs.values() for run in each]
-    return [*_judged(ranked), criterion, *_shortfalls(runs)]
+    return [*_judged(ranked), rule, *_shortfalls(runs)]
 
 
 def _unranked(case: Case) -> str:

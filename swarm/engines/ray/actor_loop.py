@@ -1,4 +1,4 @@
-"""One actor's part in a run: iterate within the lag, trade frames, report."""
+"""One actor's part in a run: iterate within the lag, trade frames, send updates."""
 
 from collections.abc import Callable, Sequence
 from math import inf
@@ -9,7 +9,7 @@ import zmq
 
 from swarm.core.group import Group
 from swarm.core.plan import Plan
-from swarm.core.report import REFRESH, Past, Report
+from swarm.core.update import REFRESH, Past, Update
 from swarm.engines.ray.control import ActorLine
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Sockets
@@ -25,7 +25,7 @@ PATIENCE = 30.0
 """Seconds after which a frame that was posted is given up for lost."""
 
 
-class Worker:
+class ActorLoop:
     def __init__(
         self,
         plan: Plan,
@@ -38,7 +38,7 @@ class Worker:
         eager: bool,
         crowded: bool,
     ) -> None:
-        """With `eager`, every report is a full one, as a callback needs for a front.
+        """With `eager`, every update is a full one, as a callback needs for a front.
 
         `crowded` says that its node has more actors than CPUs.
         """
@@ -59,13 +59,13 @@ class Worker:
         self._began = self._worked = self._heard_at = self._full_at = 0.0
 
     def run(self, seats: Sequence[tuple[int, str]], floor: int, elapsed: float) -> bytes:
-        """Search until told to close. Returns the final report."""
+        """Search until told to close. Returns the final update."""
         self.queues.seats, self._floor = list(seats), floor
         self._began = perf_counter() - elapsed
-        self._report()
+        self._update()
         self._search()
         self._stopped = True
-        self._report()
+        self._update()
         self._wait_until(lambda: self._closing)
         self._await_frames()
         return self._write_up(full=True, save=self.plan.recorded).write()
@@ -77,7 +77,7 @@ class Worker:
     def _search(self) -> None:
         group, plan = self.group, self.plan
         # Several iterations' messages share a frame. Half of the lag is left for the answer to a
-        # report to come back, unless other actors can use the processor meanwhile.
+        # update to come back, unless other actors can use the processor meanwhile.
         stride = inf if plan.max_lag == inf else max(1, plan.max_lag // (1 if self._crowded else 2))
         hold, deafness = (CROWDED_HOLD,) * 2 if self._crowded else (LONGEST_HOLD, LONGEST_DEAFNESS)
         while not group.finished:
@@ -94,7 +94,7 @@ class Worker:
             now = perf_counter()
             self._worked += now - began
             if self._worked > hold or group.clock % stride == 0:
-                self._report()
+                self._update()
             if now - self._heard_at > deafness:
                 self._listen()
 
@@ -116,7 +116,7 @@ class Worker:
         if self._saving:
             self._saving = False
             self._await_frames()
-            self._report(save=True)
+            self._update(save=True)
 
     def _wait_until(self, condition: Callable[[], bool], seconds: float = inf) -> None:
         deadline = perf_counter() + seconds
@@ -135,7 +135,7 @@ class Worker:
             received[sender] = max(received[sender], frames)
         expected.clear()
 
-    def _report(self, save: bool = False) -> None:
+    def _update(self, save: bool = False) -> None:
         posted = self.queues.send()
         now, self._worked = perf_counter(), 0.0
         full = save or self._stopped or self._eager or now - self._full_at > REFRESH
@@ -143,11 +143,11 @@ class Worker:
             self._full_at = now
         self._line.send(self._write_up(full, save)._replace(finished=self._stopped), posted)
 
-    def _write_up(self, full: bool, save: bool) -> Report:
-        report, queues = self.group.report(full, save), self.queues
-        if report.account is None:
-            return report
-        account = report.account._replace(
+    def _write_up(self, full: bool, save: bool) -> Update:
+        update, queues = self.group.update(full, save), self.queues
+        if update.account is None:
+            return update
+        account = update.account._replace(
             frames=queues.frames, wire_bytes=queues.wire_bytes, rejected_frames=queues.rejected
         )
-        return report._replace(account=account)
+        return update._replace(account=account)

@@ -13,7 +13,7 @@ from swarm.core.selection import best_of
 from swarm.problems.problem import Formula
 from swarm.problems.solutions import Solutions
 
-_rehearsed: set[tuple[str, ...]] = set()
+_warm: set[tuple[str, ...]] = set()
 
 
 class CompileNotice(event.Listener):  # type: ignore[misc]
@@ -37,13 +37,13 @@ class CompileNotice(event.Listener):  # type: ignore[misc]
         pass
 
 
-def rehearse(plan: Plan, islands: Iterable[int]) -> None:
+def warm_up(plan: Plan, islands: Iterable[int]) -> None:
     """Run spare optimisers on made-up values. A user's function is never called."""
     problem = plan.problem
     for island in islands:
         role = plan.roles[island]
         key = (plan.label(island), repr(role.options), problem.name, str(problem.objectives > 1))
-        if key in _rehearsed:
+        if key in _warm:
             continue
         optimiser, rng = plan.optimiser(island), np.random.default_rng(0)
         for step in range(40 if isinstance(optimiser, Relay) else 4):
@@ -62,4 +62,4 @@ def rehearse(plan: Plan, islands: Iterable[int]) -> None:
         best_of([optimiser.best(), solutions])
         if isinstance(problem.model, Formula):
             problem.search(x[:1], Event(), {})
-        _rehearsed.add(key)
+        _warm.add(key)

@@ -5,35 +5,33 @@ from dataclasses import replace
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.outcome import result_of, why_nothing
 from swarm.core.result import Result
+from swarm.core.result_building import result_of, why_nothing
 from swarm.engines import inline
-from swarm.engines.supervisor import Supervisor
+from swarm.engines.monitor import Monitor
 from swarm.evaluation.declaration import release
 from swarm.problems.solutions import Solutions
 from swarm.records.folder import RunFolder
 
 
-def carry_out(supervisor: Supervisor, since: float) -> Result:
+def carry_out(monitor: Monitor, since: float) -> Result:
     """`since` is when the user's call began. A failure raises, with the result so far attached."""
-    coordinator, settings = supervisor.coordinator, supervisor.settings
+    coordinator, settings = monitor.coordinator, monitor.settings
     try:
         if settings.engine == "inline":
-            final = inline.run(supervisor)
+            final = inline.run(monitor)
         else:
             from swarm.engines.ray import engine
 
-            final = engine.run(supervisor)
+            final = engine.run(monitor)
     finally:
         release(coordinator.plan.problem)
     if not len(final.best):
         raise coordinator.failure or why_nothing(coordinator.plan, final)
-    result = result_of(
-        coordinator.plan, final, settings, supervisor.began - since, supervisor.notes
-    )
-    if supervisor.folder:
+    result = result_of(coordinator.plan, final, settings, monitor.began - since, monitor.notes)
+    if monitor.folder:
         try:
-            _keep(supervisor.folder, final, result, coordinator)
+            _keep(monitor.folder, final, result, coordinator)
         except RunError as error:
             coordinator.fail(error)
     if coordinator.failure:

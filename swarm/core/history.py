@@ -58,7 +58,7 @@ _numbers = attrgetter(*Tally.__slots__)
 
 
 @dataclass
-class Chronicle:
+class Timeline:
     """Row k sums iterations k * stride + 1 to (k + 1) * stride, in whatever order they come."""
 
     stride: int = 1

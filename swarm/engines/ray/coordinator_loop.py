@@ -3,18 +3,18 @@
 from math import inf
 
 from swarm.base.errors import RunError
+from swarm.engines.monitor import Monitor
 from swarm.engines.ray.control import CoordinatorLine, Order
-from swarm.engines.ray.crew import Crew, Seat
-from swarm.engines.supervisor import Supervisor
+from swarm.engines.ray.membership import Membership, Seat
 
 WATCH_ACTORS = 0.05
 """Seconds between looks at Ray for actors that have died."""
 
 
-class Conductor:
-    def __init__(self, supervisor: Supervisor, line: CoordinatorLine, crew: Crew) -> None:
-        self.supervisor, self.coordinator = supervisor, supervisor.coordinator
-        self.plan, self.line, self.crew = self.coordinator.plan, line, crew
+class CoordinatorLoop:
+    def __init__(self, monitor: Monitor, line: CoordinatorLine, members: Membership) -> None:
+        self.monitor, self.coordinator = monitor, monitor.coordinator
+        self.plan, self.line, self.members = self.coordinator.plan, line, members
         self._told = 0
         """The floor that the actors know of."""
         self._saving: set[Seat] | None = None
@@ -24,11 +24,11 @@ class Conductor:
 
     def run(self) -> bool:
         """Says whether every island was left at rest, with no message on its way."""
-        crew, coordinator = self.crew, self.coordinator
-        crew.assemble()
-        with self.supervisor.searching():
+        members, coordinator = self.members, self.coordinator
+        members.assemble()
+        with self.monitor.searching():
             self._told = coordinator.floor
-            crew.launch(crew.seats, self.supervisor.elapsed)
+            members.launch(members.seats, self.monitor.elapsed)
             try:
                 self._keep_time()
                 self._close()
@@ -36,14 +36,14 @@ class Conductor:
                 coordinator.stop("interrupted")
                 return False
         if all(place.lost for place in coordinator.known.places):
-            coordinator.fail(RunError(f"every island was lost; the last to {crew.last_death}"))
-        return all(seat.state == "closed" for seat in crew.seats)
+            coordinator.fail(RunError(f"every island was lost; the last to {members.last_death}"))
+        return all(seat.state == "closed" for seat in members.seats)
 
     def _keep_time(self) -> None:
         coordinator, lockstep = self.coordinator, self.plan.lockstep
         while True:
             self._listen()
-            self.supervisor.attend()
+            self.monitor.attend()
             if coordinator.over:
                 return
             advanced = coordinator.floor > self._told
@@ -51,7 +51,7 @@ class Conductor:
                 self._begin_checkpoint()
             if self._saving == set():
                 self._saving = None
-                self.supervisor.save(self._exact, self._asked_at)
+                self.monitor.save(self._exact, self._asked_at)
             # In lockstep nobody moves during a checkpoint, which makes it exact.
             if advanced and self.plan.max_lag < inf and not (lockstep and self._saving):
                 self._told = coordinator.floor
@@ -59,22 +59,22 @@ class Conductor:
                     self._order(seat, wait=lockstep)
 
     def _begin_checkpoint(self) -> None:
-        if self.supervisor.checkpoint_due:
+        if self.monitor.checkpoint_due:
             self._saving, self._asked_at = (
                 set(self._seats("searching", "stopped")),
-                self.supervisor.elapsed,
+                self.monitor.elapsed,
             )
-            self._exact = self.plan.lockstep and len(self._saving) == len(self.crew.seats)
+            self._exact = self.plan.lockstep and len(self._saving) == len(self.members.seats)
             for seat in self._saving:
                 self._order(seat, wait=self.plan.lockstep, save=True)
 
     def _close(self) -> None:
-        crew = self.crew
+        members = self.members
         for seat in self._seats("opening"):
-            crew.vacate(seat)
+            members.vacate(seat)
         for seat in self._seats("searching"):
             self._order(seat, wait=False, stop=True)
-            seat.lease.handle.halt.remote(crew.keys)
+            seat.lease.handle.halt.remote(members.keys)
         while self._seats("searching"):
             self._listen()
         for seat in self._seats("stopped"):
@@ -83,19 +83,19 @@ class Conductor:
             self._look_at_actors(WATCH_ACTORS)
 
     def _listen(self) -> None:
-        for group, report in self.line.reports(WATCH_ACTORS, most=4 * len(self.crew.seats)):
-            if seat := self.crew.by_group.get(group):
-                self.coordinator.receive(group, report)
-                if report.finished:
+        for group, update in self.line.updates(WATCH_ACTORS, most=4 * len(self.members.seats)):
+            if seat := self.members.by_group.get(group):
+                self.coordinator.receive(group, update)
+                if update.finished:
                     seat.state = "stopped"
-                if report.saved and self._saving:
+                if update.saved and self._saving:
                     self._saving.discard(seat)
-        if self.supervisor.elapsed - self._looked_at > WATCH_ACTORS:
+        if self.monitor.elapsed - self._looked_at > WATCH_ACTORS:
             self._look_at_actors()
 
     def _look_at_actors(self, wait: float = 0.0) -> None:
-        self._looked_at = self.supervisor.elapsed
-        for seat in self.crew.changes(wait):
+        self._looked_at = self.monitor.elapsed
+        for seat in self.members.changes(wait):
             if seat.state == "closed":
                 continue
             self._exact = False
@@ -104,7 +104,7 @@ class Conductor:
             for other in self._seats("searching", "stopped"):
                 self._order(other, wait=False, move=(seat.number, *seat.listed))
             if seat.state == "ready":
-                self.crew.launch([seat], self.supervisor.elapsed)
+                self.members.launch([seat], self.monitor.elapsed)
 
     def _order(
         self,
@@ -118,8 +118,8 @@ class Conductor:
     ) -> None:
         """With `wait`, the group first takes every frame that is known to be on its way."""
         expect = self.line.on_its_way(seat.group) if wait else {}
-        living = {group: n for group, n in expect.items() if group in self.crew.by_group}
+        living = {group: n for group, n in expect.items() if group in self.members.by_group}
         self.line.order(seat.group, Order(self._told, living, stop, close, save, move))
 
     def _seats(self, *states: str) -> list[Seat]:
-        return [seat for seat in self.crew.seats if seat.state in states]
+        return [seat for seat in self.members.seats if seat.state in states]

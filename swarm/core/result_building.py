@@ -12,9 +12,9 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.ledger import Ledger
 from swarm.core.plan import Plan
-from swarm.core.report import Account
 from swarm.core.result import Ending, IslandRecord, Progress, Result, Seconds, Traffic
 from swarm.core.settings import Settings
+from swarm.core.update import Account
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
@@ -105,7 +105,7 @@ def result_of(
             IslandRecord(n, plan.label(n), *place[:2], *score[:2], *place[2:])
             for n, (place, score) in enumerate(zip(final.places, final.scores, strict=True))
         ),
-        history=final.chronicle.history(float(problem.signs[0])),
+        history=final.timeline.history(float(problem.signs[0])),
         fronts={t: f * problem.signs for t, f in sorted(final.fronts.items()) if len(f)},
         settings=settings,
         problem=problem,

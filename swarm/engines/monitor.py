@@ -10,10 +10,10 @@ from time import perf_counter
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.outcome import ending_of, progress_of
-from swarm.core.report import REFRESH
 from swarm.core.result import Ending, Progress
+from swarm.core.result_building import ending_of, progress_of
 from swarm.core.settings import Settings
+from swarm.core.update import REFRESH
 from swarm.records.folder import RunFolder
 
 Callback = Callable[[Progress], object]
@@ -24,7 +24,7 @@ LONGEST_TRACE = 100_000
 
 
 @dataclass
-class Supervisor:
+class Monitor:
     coordinator: Coordinator
     settings: Settings
     callback: Callback | None = None

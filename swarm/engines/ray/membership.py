@@ -14,7 +14,7 @@ from ray.exceptions import RayError, RayTaskError
 
 from swarm.base.errors import RunError
 from swarm.core.coordinator import Coordinator
-from swarm.core.report import Report
+from swarm.core.update import Update
 from swarm.engines.ray import placement, pool
 from swarm.engines.ray.actor import Briefing
 
@@ -42,7 +42,7 @@ class Seat:
         return (-1, "") if self.state in ("vacant", "opening") else (self.group, self.address)
 
 
-class Crew:
+class Membership:
     def __init__(
         self,
         coordinator: Coordinator,
@@ -160,7 +160,7 @@ class Crew:
             self.coordinator.settle(seat.islands, node=node, pid=pid, lost=False)
         else:
             seat.state = "closed"
-            self.coordinator.receive(seat.group, Report.read(answer))
+            self.coordinator.receive(seat.group, Update.read(answer))
         return True
 
     def _dismiss(self, seat: Seat) -> None:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from swarm.base.arrays import Matrix
 from swarm.base.errors import ObjectiveError
-from swarm.core.chronicle import Tally
+from swarm.core.history import Tally
 from swarm.core.ledger import Ledger, Row
 from swarm.core.packing import pack, unpack
 from swarm.problems.solutions import Solutions
 
 REFRESH = 0.2
-"""Seconds between full reports, and between updates of a display."""
+"""Seconds between full updates, and between updates of a display."""
 
 
 class Score(NamedTuple):
@@ -49,8 +49,8 @@ class Account(NamedTuple):
         return self._replace(ledger=self.ledger + self.unread, unread=[])
 
 
-class Report(NamedTuple):
-    """What is new since the group's last report."""
+class Update(NamedTuple):
+    """What is new since the group's last update."""
 
     clock: int
     """Iterations that all its unfinished islands have completed."""
@@ -70,8 +70,8 @@ class Report(NamedTuple):
         return pack((*self[:2], tallies, *self[3:-1], self.failure and self.failure.args))
 
     @staticmethod
-    def read(data: bytes) -> "Report":
-        sent = Report(*unpack(data))
+    def read(data: bytes) -> "Update":
+        sent = Update(*unpack(data))
         return sent._replace(
             tallies=[Tally(*numbers) for numbers in sent.tallies],  # type: ignore[misc]
             account=sent.account and Account(*sent.account),
