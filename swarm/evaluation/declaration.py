@@ -94,7 +94,7 @@ def functions_of(problem: Problem) -> Functions | None:
 def release(problem: Problem) -> None:
     """End the process that a function with a timeout keeps between its calls."""
     if isinstance(problem.model, Isolated):
-        problem.model.child.close()
+        problem.model.sandbox.close()
 
 
 def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:

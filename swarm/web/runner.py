@@ -6,18 +6,16 @@ just as on the command line: by SIGINT.
 
 import os
 import signal
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
 import swarm
+from swarm.base.children import Child
 from swarm.base.errors import InputError, RunError
-from swarm.base.processes import ending, process_group
 from swarm.core.result import Progress
 from swarm.evaluation.loading import Loader
 from swarm.studies import design
@@ -26,8 +24,6 @@ from swarm.web.jobs import Job, State
 
 MOST_POINTS = 1000
 LONGEST_EXIT = 20.0
-
-_START = "import sys; sys.path[:] = sys.argv[2:]; import swarm.web.runner as m; m.work()"
 
 News = tuple[str, Any]
 
@@ -42,71 +38,60 @@ class Runner:
     """The service's end."""
 
     def __init__(self, setup: Setup) -> None:
-        self._link, theirs = Pipe()
-        with ExitStack() as stack, theirs:
-            words = [sys.executable, "-u", "-c", _START, str(theirs.fileno()), *map(str, sys.path)]
-            group = process_group(words, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()])
-            self._process = stack.enter_context(group)
-            stack.callback(self._dismiss)
-            theirs.close()
-            self._link.send(setup)
+        self._child = Child(work)
+        with ExitStack() as stack:
+            stack.callback(self.close)
+            self._child.send(setup)
             if complaint := self._receive():
                 raise InputError(complaint)
-            self.close = stack.pop_all().close
+            stack.pop_all()
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return self._child.alive
 
     def do(self, job: Job, folder: Path) -> Iterator[News]:
         """`began`, any number of `progress`, and `ended`. Raises RunError if the process dies."""
-        with suppress(ConnectionError):
-            self._link.send((job, folder))
+        self._child.send((job, folder))
         while (news := self._receive())[0] != "ended":
             yield news
         yield news
 
     def interrupt(self) -> None:
-        self._process.send_signal(signal.SIGINT)
+        self._child.process.send_signal(signal.SIGINT)
 
     def kill(self) -> None:
-        self._process.kill()
+        self._child.process.kill()
+
+    def close(self) -> None:
+        self._child.close(grace=LONGEST_EXIT)
 
     def _receive(self) -> Any:
-        with suppress(EOFError, OSError):
-            while self.alive or self._link.poll():
-                if self._link.poll(0.5):
-                    return self._link.recv()
-        self._dismiss()
-        raise RunError(f"the run's process {ending(self._process.poll() or 0)}")
-
-    def _dismiss(self) -> None:
-        self._link.close()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(LONGEST_EXIT)
+        try:
+            return self._child.receive()
+        except ChildProcessError as error:
+            raise RunError(f"the run's process {error}") from None
 
 
-def work() -> None:
+def work(service: Connection) -> None:
     """The runner's whole life."""
     signal.signal(signal.SIGINT, _carry_on)
-    os.set_inheritable(int(sys.argv[1]), False)
-    with Connection(int(sys.argv[1])) as service, suppress(EOFError, ConnectionError):
-        setup: Setup = service.recv()
-        try:
-            for problem in setup.problems:
-                Loader().function(problem)
-            if setup.address:
-                os.environ["RAY_ADDRESS"] = setup.address
-                _warm_ray()
-        except (InputError, RunError) as error:
-            service.send(str(error))
-            return
-        service.send(None)
-        if not service.poll(0.5):  # A job that is waiting goes first.
-            with suppress(InputError, RunError):  # A job that needs Ray will say why.
-                _warm_ray()
-        while True:
-            service.send(("ended", _outcome(service, *service.recv())))
+    setup: Setup = service.recv()
+    try:
+        for problem in setup.problems:
+            Loader().function(problem)
+        if setup.address:
+            os.environ["RAY_ADDRESS"] = setup.address
+            _warm_ray()
+    except (InputError, RunError) as error:
+        service.send(str(error))
+        return
+    service.send(None)
+    if not service.poll(0.5):  # A job that is waiting goes first.
+        with suppress(InputError, RunError):  # A job that needs Ray will say why.
+            _warm_ray()
+    while True:
+        service.send(("ended", _outcome(service, *service.recv())))
 
 
 def _carry_on(*_: object) -> None:
