@@ -4,6 +4,7 @@ With fewer islands than searchers, those for one objective take turns on an isla
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -11,8 +12,8 @@ from pydantic import Field
 
 from swarm import algorithms
 from swarm.algorithms import bfgs, cmaes, compass, lshade, nsga3
-from swarm.algorithms.optimiser import Algorithm, Context, Optimiser
-from swarm.algorithms.parts.relay import Relay, Search
+from swarm.algorithms.optimiser import FEWEST_CHOSEN, Algorithm, Context, Optimiser, Outline
+from swarm.algorithms.parts.relay import WARM_UP_STEPS, Relay, Search
 from swarm.base.errors import unknown
 
 SEARCHES: dict[str, Callable[[Context], Search]] = {
@@ -53,6 +54,21 @@ def build(context: Context, options: Options, rng: np.random.Generator) -> Optim
     return algorithm.build(context, algorithm.options.parse({"front": options.front}), rng)
 
 
+def complete(run: Outline) -> Outline:
+    evaluations, patience = run.evaluations, run.patience
+    if not run.limited:
+        evaluations = budget(run.variables, run.objectives) * (5 if run.aimed else 1)
+    size = run.population or population(run.objectives, run.islands, evaluations)
+    if evaluations and not (run.limited or run.aimed or patience) and run.objectives == 1:
+        patience = ceil(evaluations / (4 * run.islands * size))
+    return replace(run, population=size, evaluations=evaluations, patience=patience)
+
+
+def topology(islands: int) -> str:
+    """Each searcher needs the best that any has found, and a migrant is not sent on."""
+    return "broadcast" if islands <= 16 else "gossip-log"
+
+
 def budget(variables: int, objectives: int) -> int:
     """Evaluations, for a user who has set no limit."""
     if objectives > 1:
@@ -65,7 +81,7 @@ def population(objectives: int, islands: int, evaluations: int | None) -> int:
     usual, iterations = (
         (32, 100) if objectives == 1 else (ceil(_front_size(objectives) / islands), 20)
     )
-    return max(4, min(usual, (evaluations or 10**9) // (islands * iterations)))
+    return max(FEWEST_CHOSEN, min(usual, (evaluations or 10**9) // (islands * iterations)))
 
 
 def _front_size(objectives: int) -> int:
@@ -81,5 +97,8 @@ ALGORITHMS = [
         options=Options,
         build=build,
         label=lambda context, options: "+".join(team(context, options)),
+        topology=topology,
+        complete=complete,
+        warm_up_steps=WARM_UP_STEPS,
     )
 ]

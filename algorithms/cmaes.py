@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import Field
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.relay import alone, ranked
+from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, ranked
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.problems.solutions import Solutions
@@ -184,5 +184,6 @@ ALGORITHMS = [
         objectives="one",
         options=Options,
         build=alone(Cmaes),
+        warm_up_steps=WARM_UP_STEPS,
     )
 ]

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.relay import alone, ranked, standing
+from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, ranked, standing
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.base.draws import below, normal, uniform
@@ -152,5 +152,6 @@ ALGORITHMS = [
         objectives="one",
         options=Options,
         build=alone(Lshade),
+        warm_up_steps=WARM_UP_STEPS,
     )
 ]

@@ -11,6 +11,9 @@ from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.problems.solutions import Solutions
 
+FEWEST_CHOSEN = 4
+"""The least population that an algorithm may choose for itself."""
+
 
 @dataclass(frozen=True, eq=False)
 class Context:
@@ -96,6 +99,22 @@ class Flock(Protocol):
 
 
 @dataclass(frozen=True)
+class Outline:
+    """A run as the user has left it. None stands for what was not said."""
+
+    variables: int
+    objectives: int
+    islands: int
+    population: int | None
+    evaluations: int | None
+    patience: int | None
+    limited: bool
+    """It has a budget: of iterations, evaluations or seconds."""
+    aimed: bool
+    """It has a target or a tolerance."""
+
+
+@dataclass(frozen=True)
 class Algorithm:
     """An entry in the registry."""
 
@@ -111,3 +130,9 @@ class Algorithm:
     """What an island really runs, if that depends on the task."""
     flock: Callable[[Sequence[Any]], Flock | None] | None = None
     """Joins optimisers with the same options and population; None while any is not ready."""
+    topology: Callable[[int], str] = lambda islands: "ring"
+    """The one to use when it runs alone, and the user has named none."""
+    complete: Callable[[Outline], Outline] | None = None
+    """Chooses the population, the evaluations and the patience, when it runs alone."""
+    warm_up_steps: int = 4
+    """So many turns of `ask` and `tell` reach all its kernels."""

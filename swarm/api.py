@@ -2,9 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from time import perf_counter
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ from swarm.evaluation.request import Request
 from swarm.evaluation.sources import sources
 from swarm.evaluation.trial import try_out
 from swarm.execution import carry_out
+from swarm.keywords import Keywords
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
 
@@ -47,7 +48,7 @@ def minimize(
     callback: Callback | None = None,
     watch: Watch | None = None,
     out: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[Keywords],
 ) -> Result:
     """Search for the best point of a function, or for the front of one with several objectives.
 
@@ -70,10 +71,8 @@ def minimize(
         callback: Gets a `Progress` when the slowest island advances, and stops the run with True.
         watch: For displays: gets the name of a phase or, a few times a second, a `Progress`.
         out: A new folder in which to keep the run.
-        **settings: `algorithm`, `options`, `islands`, `population`, `x0`, `topology`, `fanout`,
-            `send_every`, `iterations`, `evaluations`, `seconds`, `target`, `tolerance`,
-            `patience`, `horizon`, `seed`, `engine`, `actors`, `max_lag`, `address`, `ports`,
-            `cpus`, `gpus`, `max_restarts` and `checkpoint_seconds`.
+        **settings: The search (`algorithm`, `islands`, `topology`...), its budget (`evaluations`,
+            `seconds`, `target`...) and where it runs (`engine`, `address`...); see `Keywords`.
 
     Raises:
         InputError: The request cannot work; nothing was started.
@@ -131,7 +130,7 @@ def _prepare(
     return settings, Coordinator(plan, start)
 
 
-def read_settings(given: dict[str, Any]) -> Settings:
+def read_settings(given: Mapping[str, Any]) -> Settings:
     """Check the settings, with graphs and arrays made plain and a seed drawn."""
     known = [*Settings.model_fields, "bounds", *(minimize.__kwdefaults__ or ())]
     for name in given:

@@ -25,21 +25,13 @@ from swarm.evaluation.declaration import declare, release
 from swarm.evaluation.functions import Function
 from swarm.evaluation.request import Request
 from swarm.execution import carry_out
+from swarm.keywords import MachineKeywords
 from swarm.problems.problem import Problem
 from swarm.records import provenance
 from swarm.records.folder import RunFolder
 
 _OF_THE_FUNCTION = ("args", "constraints")
-_OF_THE_MACHINE = (
-    "engine",
-    "actors",
-    "address",
-    "ports",
-    "cpus",
-    "gpus",
-    "max_restarts",
-    "checkpoint_seconds",
-)
+_OF_THE_MACHINE = tuple(MachineKeywords.__annotations__)
 
 
 @dataclass(frozen=True)

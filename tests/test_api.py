@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import swarm
+from swarm.core.settings import Settings
+from swarm.keywords import Keywords
 
 BOX = [(-5, 5)] * 3
 run = partial(swarm.minimize, engine="inline", seed=1)
@@ -243,3 +245,7 @@ def test_front_quality_on_dtlz2(algorithm, population, limit):
         iterations=100,
     )
     assert result.indicators["igdp"] <= limit
+
+
+def test_every_setting_has_a_typed_keyword():
+    assert Keywords.__annotations__.keys() == Settings.model_fields.keys()

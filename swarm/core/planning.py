@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from swarm import topologies
+from swarm.algorithms.optimiser import FEWEST_CHOSEN, Outline
 from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError
 from swarm.base.streams import stream
@@ -48,8 +49,8 @@ def check_names(settings: Settings) -> None:
 
 def trial_points(settings: Settings, problem: Problem) -> Matrix:
     """Candidates for the first points of island 0, on which the user's function is checked."""
-    if settings.algorithm in (None, "auto"):  # Its population waits for the objectives' number.
-        settings = settings.model_copy(update={"population": settings.population or 4})
+    if (alone := team.sole(settings)) and alone.complete:  # It has yet to choose a population.
+        settings = settings.model_copy(update={"population": settings.population or FEWEST_CHOSEN})
     assert settings.seed is not None
     islands = count_islands(settings)
     populations = _populations(settings)
@@ -72,8 +73,7 @@ def starting_points(settings: Settings, problem: Problem) -> Matrix:
 
 
 def fill_defaults(settings: Settings, problem: Problem) -> Settings:
-    if settings.algorithm in (None, "auto"):
-        settings = _for_auto(settings, problem)
+    settings = _completed(settings, problem.variables, problem.objectives)
     members = team.members(settings)
     for member in members:
         team.check_fit(member, problem)
@@ -137,29 +137,26 @@ def make_plan(
 def topology_of(settings: Settings) -> str | Edges:
     if settings.topology is not None:
         return settings.topology
-    if settings.algorithm not in (None, "auto"):
-        return "ring"
-    # Its searchers each need the best that any has found, and a migrant is not sent on.
-    return "broadcast" if count_islands(settings) <= 16 else "gossip-log"
+    alone = team.sole(settings)
+    return alone.topology(count_islands(settings)) if alone else "ring"
 
 
-def _for_auto(settings: Settings, problem: Problem) -> Settings:
-    from swarm.algorithms import auto
-
-    islands, evaluations, patience = (
+def _completed(settings: Settings, variables: int, objectives: int) -> Settings:
+    """With the choices of an algorithm that makes its own."""
+    alone = team.sole(settings)
+    if not (alone and alone.complete):
+        return settings
+    open_to_choice = ("population", "evaluations", "patience")
+    outline = Outline(
+        variables,
+        objectives,
         count_islands(settings),
-        settings.evaluations,
-        settings.patience,
+        **{name: getattr(settings, name) for name in open_to_choice},
+        limited=bool(settings.iterations or settings.evaluations or settings.seconds),
+        aimed=settings.target is not None or settings.tolerance is not None,
     )
-    aimed = settings.target is not None or settings.tolerance is not None
-    unlimited = not (settings.iterations or evaluations or settings.seconds)
-    if unlimited:
-        evaluations = auto.budget(problem.variables, problem.objectives) * (5 if aimed else 1)
-    population = settings.population or auto.population(problem.objectives, islands, evaluations)
-    if evaluations and unlimited and not (aimed or patience) and problem.objectives == 1:
-        patience = ceil(evaluations / (4 * islands * population))
-    chosen = {"evaluations": evaluations, "population": population, "patience": patience}
-    return settings.model_copy(update=chosen)
+    chosen = alone.complete(outline)
+    return settings.model_copy(update={name: getattr(chosen, name) for name in open_to_choice})
 
 
 def _populations(settings: Settings) -> list[int]:

@@ -10,6 +10,8 @@ from swarm.base.errors import InputError, unknown
 from swarm.core.settings import Member, Settings
 from swarm.problems.problem import Problem
 
+DEFAULT = "auto"
+
 
 def members(settings: Settings) -> list[Member]:
     """The team in full.
@@ -17,7 +19,7 @@ def members(settings: Settings) -> list[Member]:
     A shared option goes to each member that has it, and `gwo.population` to the gwo members only.
     A member's own entries come before both.
     """
-    given = settings.algorithm or "auto"
+    given = settings.algorithm or DEFAULT
     team = [Member(algorithm=given)] if isinstance(given, str) else given
     offered = [_offered(algorithms.get(member.algorithm)) for member in team]
     for name in settings.options:
@@ -28,6 +30,12 @@ def members(settings: Settings) -> list[Member]:
             whose = f"{team[0].algorithm} " if len(team) == 1 else ""
             raise unknown(f"{whose}option", name, known)
     return [_complete(member, settings) for member in team]
+
+
+def sole(settings: Settings) -> Algorithm | None:
+    """The algorithm of a run that names one, or none; not that of a list."""
+    given = settings.algorithm or DEFAULT
+    return algorithms.get(given) if isinstance(given, str) else None
 
 
 def options_of(member: Member) -> Checked:

@@ -7,7 +7,6 @@ import numpy as np
 from numba.core import event
 
 from swarm import algorithms
-from swarm.algorithms.parts.relay import Relay
 from swarm.core.plan import Plan
 from swarm.core.selection import best_of
 from swarm.problems.problem import Formula
@@ -45,8 +44,9 @@ def warm_up(plan: Plan, islands: Iterable[int]) -> None:
         key = (plan.label(island), repr(role.options), problem.name, str(problem.objectives > 1))
         if key in _warm:
             continue
+        algorithm = algorithms.get(role.algorithm)
         optimiser, rng = plan.optimiser(island), np.random.default_rng(0)
-        for step in range(40 if isinstance(optimiser, Relay) else 4):
+        for step in range(algorithm.warm_up_steps):
             x = optimiser.ask(step % 4 / 4)
             f = rng.random((len(x), problem.objectives))
             solutions, _ = problem.minimised(
@@ -55,7 +55,7 @@ def warm_up(plan: Plan, islands: Iterable[int]) -> None:
             optimiser.tell(solutions)
             optimiser.news()
             optimiser.absorb(solutions.copy())
-        if join := algorithms.get(role.algorithm).flock:
+        if join := algorithm.flock:
             flock = join([optimiser])
             assert flock
             flock.tell(Solutions.unevaluated(flock.ask(0.0), problem.objectives))

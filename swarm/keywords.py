@@ -1,0 +1,51 @@
+"""The settings as keywords, typed for editors and checkers. `Settings` checks their values."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, Literal, Protocol, TypedDict
+
+from numpy.typing import ArrayLike
+
+
+class Graph(Protocol):
+    """A networkx graph."""
+
+    @property
+    def edges(self) -> Any: ...
+
+
+class MachineKeywords(TypedDict, total=False):
+    """Where a run is made. A resumed run may change them."""
+
+    engine: Literal["ray", "inline"] | None
+    actors: int | Literal["auto"] | None
+    address: str | None
+    ports: tuple[int, int] | str | None
+    cpus: float | None
+    gpus: float | None
+    max_restarts: int | None
+    checkpoint_seconds: float | None
+
+
+class Keywords(MachineKeywords, total=False):
+    """None leaves a setting at its default; for `max_lag` it lifts the bound."""
+
+    algorithm: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
+    options: Mapping[str, Any] | None
+    islands: int | None
+    population: int | None
+    x0: ArrayLike | None
+    topology: str | PathLike[str] | Graph | Sequence[tuple[int, int]] | None
+    fanout: int | None
+    send_every: int | None
+    delay: int | None
+    loss: float | None
+    iterations: int | None
+    evaluations: int | None
+    seconds: float | None
+    target: float | None
+    tolerance: float | None
+    patience: int | None
+    horizon: int | None
+    seed: int | None
+    max_lag: int | Literal["auto", "none"] | None
