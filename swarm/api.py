@@ -3,6 +3,7 @@
 import os
 import secrets
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from time import perf_counter
 from typing import Any, Literal, Unpack
 
@@ -10,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarm import topologies
-from swarm.base.errors import InputError, unknown
+from swarm.base.errors import InputError, MismatchError, unknown
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
+from swarm.core.plan import Opening
 from swarm.core.result import Result
 from swarm.core.settings import Settings
 from swarm.engines.monitor import Callback, Monitor, Watch
@@ -22,8 +24,8 @@ from swarm.evaluation.declaration import declare
 from swarm.evaluation.functions import Function
 from swarm.evaluation.request import Request
 from swarm.evaluation.sources import sources
-from swarm.evaluation.trial import try_out
-from swarm.execution import carry_out
+from swarm.evaluation.trial import Trial, try_out
+from swarm.execution import carry_out, shipment_for
 from swarm.keywords import Keywords
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
@@ -105,10 +107,16 @@ def minimize(
     coordinator = None
     try:
         with CompileNotice(watch or (lambda _: None)):
-            chosen, coordinator = _prepare(request, chosen, folder)
-            return carry_out(Monitor(coordinator, chosen, callback, watch, folder), since)
-    except BaseException:
-        if folder and not (coordinator and len(coordinator.best())):
+            declared = declare(request)
+            shipment = shipment_for(declared, chosen)
+            trial = try_out(declared, request, planning.trial_points(chosen, declared), shipment)
+            chosen = planning.fill_defaults(chosen, trial.problem)
+            coordinator = _prepare(request, chosen, trial, folder)
+            monitor = Monitor(coordinator, chosen, callback, watch, folder, trial.check)
+            return carry_out(monitor, since, shipment)
+    except BaseException as error:
+        found = coordinator and len(coordinator.best()) and not isinstance(error, MismatchError)
+        if folder and not found:
             folder.discard()
         raise
     finally:
@@ -117,17 +125,17 @@ def minimize(
 
 
 def _prepare(
-    request: Request, settings: Settings, folder: RunFolder | None
-) -> tuple[Settings, Coordinator]:
-    problem = declare(request)
-    problem, trial, failures = try_out(problem, request, planning.trial_points(settings, problem))
-    settings = planning.fill_defaults(settings, problem)
-    plan = planning.make_plan(settings, problem, trial, recorded=folder is not None)
-    start = Checkpoint.start(plan.islands, trial, failures)
+    request: Request, settings: Settings, trial: Trial, folder: RunFolder | None
+) -> Coordinator:
+    problem, reference = trial.problem, trial.reference
+    opening = Opening(trial.solutions, len(reference.x) if reference else 0, trial.unused)
+    plan = planning.make_plan(settings, problem, opening, recorded=folder is not None)
+    start = Checkpoint.start(plan.islands, plan.opening, trial.failures)
+    start.notes += trial.notes()
     if folder:
         folder.begin(settings, problem, request.record(), sources(request, problem))
         folder.save(start)
-    return settings, Coordinator(plan, start)
+    return Coordinator(replace(plan, reference=reference), start)
 
 
 def read_settings(given: Mapping[str, Any]) -> Settings:

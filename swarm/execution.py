@@ -2,31 +2,43 @@
 
 from dataclasses import replace
 
-from swarm.base.errors import RunError
+from swarm.base.errors import MismatchError, RunError
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.result import Result
 from swarm.core.result_building import result_of, why_nothing
+from swarm.core.settings import Settings
 from swarm.engines import inline
 from swarm.engines.monitor import Monitor
-from swarm.evaluation.declaration import release
+from swarm.evaluation.shipping.problems import ship
+from swarm.evaluation.shipping.shipment import Shipment
+from swarm.evaluation.timeouts import release
+from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.records.folder import RunFolder
 
 
-def carry_out(monitor: Monitor, since: float) -> Result:
-    """`since` is when the user's call began. A failure raises, with the result so far attached."""
+def shipment_for(problem: Problem, settings: Settings) -> Shipment | None:
+    """The problem as it is now, if the engine sends it to other processes."""
+    return None if settings.engine == "inline" else ship(problem)
+
+
+def carry_out(monitor: Monitor, since: float, shipment: Shipment | None) -> Result:
+    """`since` is when the user's call began, and `shipment` the problem for other processes.
+
+    A failure raises, with the result so far attached.
+    """
     coordinator, settings = monitor.coordinator, monitor.settings
     try:
-        if settings.engine == "inline":
+        if shipment is None:
             final = inline.run(monitor)
         else:
             from swarm.engines.ray import engine
 
-            final = engine.run(monitor)
+            final = engine.run(monitor, shipment.parcel)
     finally:
         release(coordinator.plan.problem)
-    if not len(final.best):
+    if isinstance(coordinator.failure, MismatchError) or not len(final.best):
         raise coordinator.failure or why_nothing(coordinator.plan, final)
     result = result_of(coordinator.plan, final, settings, monitor.began - since, monitor.notes)
     if monitor.folder:

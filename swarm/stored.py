@@ -21,10 +21,11 @@ from swarm.core.settings import Settings
 from swarm.engines.monitor import Callback, Monitor, Watch
 from swarm.engines.replay import Divergence, Replay
 from swarm.engines.warmup import CompileNotice
-from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.declaration import declare
 from swarm.evaluation.functions import Function
 from swarm.evaluation.request import Request
-from swarm.execution import carry_out
+from swarm.evaluation.timeouts import release
+from swarm.execution import carry_out, shipment_for
 from swarm.keywords import MachineKeywords
 from swarm.problems.problem import Problem
 from swarm.records import provenance
@@ -84,7 +85,9 @@ def resume(
             # Whole, or the next block would be written after a gap.
             sum(stored.trace(known.trace_bytes))
             coordinator = Coordinator(plan, known)
-            return carry_out(Monitor(coordinator, settings, callback, watch, stored), since)
+            shipment = shipment_for(plan.problem, settings)
+            monitor = Monitor(coordinator, settings, callback, watch, stored)
+            return carry_out(monitor, since, shipment)
     finally:
         stored.unlock()
 
@@ -108,7 +111,7 @@ def replay(
         )
     with _where_it_ran(run):
         plan = _plan(run, settings, record, problem, again)
-        coordinator = Coordinator(plan, Checkpoint.start(plan.islands, record.trial, {}))
+        coordinator = Coordinator(plan, Checkpoint.start(plan.islands, record.opening, {}))
         began, divergence = perf_counter(), None
         try:
             Replay(plan, coordinator, record).run(trace.events(stored.trace(record.trace_bytes)))
@@ -183,7 +186,7 @@ def _plan(
             )
     if len(known.scores) != settings.islands:
         raise InputError("the checkpoint does not fit the run's settings; was run.json edited?")
-    return planning.make_plan(settings, problem, known.trial, recorded=True)
+    return planning.make_plan(settings, problem, known.opening, recorded=True)
 
 
 def _difference(result: Result | None, stored: Mapping[str, Any]) -> str | None:

@@ -36,14 +36,12 @@ def plan_for():
     """Makes the plan of a run on a catalogue problem, for tests that drive the core themselves."""
     from swarm.core import planning
     from swarm.core.settings import Settings
-    from swarm.problems import Solutions
 
     def plan(problem="cec2008-sphere", **settings):
         if isinstance(problem, str):
             problem = swarm.problems.get(problem, variables=6)
         given = Settings.parse({"seed": 1, "iterations": 50, "population": 8} | settings)
-        trial = Solutions.empty(problem.variables, problem.objectives)
-        return planning.make_plan(planning.fill_defaults(given, problem), problem, trial)
+        return planning.make_plan(planning.fill_defaults(given, problem), problem)
 
     return plan
 

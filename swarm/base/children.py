@@ -13,39 +13,53 @@ from importlib import import_module
 from math import inf
 from multiprocessing.connection import Connection, Pipe
 from threading import Event
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
-from swarm.base.processes import POLL, ending, process_group
+from swarm.base.processes import POLL, Fork, ending, forked_group, process_group
 
 _START = "import sys; sys.path[:] = sys.argv[4:]; import swarm.base.children as m; m.live()"
 
 
 class Child:
-    """Runs `serve`, a function at the top of a module, with its end of the link.
+    """Runs `serve` with its end of the link.
 
-    It ends when it is closed or this process ends, and so does all that it has started.
+    It ends when it is closed or this process ends, and so does all that it has started. A new
+    interpreter finds `serve` by name, at the top of its module. With `fork` the child is a copy of
+    this process instead, with all its state but none of its threads.
     """
 
     def __init__(
-        self, serve: Callable[[Connection], None], environment: Mapping[str, str] | None = None
+        self,
+        serve: Callable[[Connection], None],
+        environment: Mapping[str, str] | None = None,
+        *,
+        fork: bool = False,
     ) -> None:
         self.link, theirs = Pipe()
         with ExitStack() as stack, theirs:
             stack.enter_context(self.link)
-            words = [str(theirs.fileno()), serve.__module__, serve.__name__, *map(str, sys.path)]
-            group = process_group(
-                [sys.executable, "-u", "-c", _START, *words],
-                stdin=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=environment,
-            )
-            self.process = stack.enter_context(group)
+            self._process: subprocess.Popen[bytes] | Fork
+            if fork:
+                self._process = stack.enter_context(forked_group(lambda: serve(theirs)))
+            else:
+                words = [str(theirs.fileno()), serve.__module__, serve.__name__]
+                group = process_group(
+                    [sys.executable, "-u", "-c", _START, *words, *map(str, sys.path)],
+                    stdin=subprocess.DEVNULL,
+                    pass_fds=[theirs.fileno()],
+                    env=environment,
+                )
+                self._process = stack.enter_context(group)
             self._stack = stack.pop_all()
+
+    def signal(self, number: int) -> None:
+        if self.alive:
+            os.kill(self._process.pid, number)
 
     @property
     def alive(self) -> bool:
-        return self.process.poll() is None
+        return self._process.poll() is None
 
     def send(self, message: object) -> None:
         with suppress(ConnectionError):  # `receive` finds that it died.
@@ -69,16 +83,17 @@ class Child:
                 alive = False
             if not alive:
                 self.close(grace=1.0)
-                raise ChildProcessError(ending(self.process.returncode))
+                raise ChildProcessError(ending(self._process.returncode))
             if monotonic() >= deadline or (halt and halt.is_set()):
                 raise TimeoutError
 
     def close(self, grace: float = 0.0) -> None:
         """End it, after `grace` seconds in which it may end by itself."""
         self.link.close()
+        deadline = monotonic() + grace
         try:
-            with suppress(subprocess.TimeoutExpired):
-                self.process.wait(grace)
+            while self.alive and monotonic() < deadline:
+                sleep(POLL / 4)
         finally:
             self._stack.close()
 

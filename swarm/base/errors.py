@@ -27,7 +27,12 @@ class ObjectiveError(RunError):
         self.reason, self.point, self.details = reason, point, details
 
     def __str__(self) -> str:
-        return f"{self.reason}\nat x = {self.point}\n{self.details}".rstrip()
+        where = f"at x = {self.point}\n" if self.point else ""
+        return f"{self.reason}\n{where}{self.details}".rstrip()
+
+
+class MismatchError(ObjectiveError):
+    """The function gives other values in another process, so nothing that was found there holds."""
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -7,7 +7,8 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from threading import RLock
@@ -62,19 +63,21 @@ class _Guardian:
 
 _guardian = _Guardian()
 atexit.register(_guardian.dismiss)
-os.register_at_fork(after_in_child=_guardian.disown)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_guardian.disown)
 
 
 @contextmanager
 def private_folder(prefix: str = "swarm-work-", within: str | None = None) -> Iterator[Path]:
     _guardian.start()
-    folder = tempfile.mkdtemp(prefix=prefix, dir=within)
+    folder, owner = tempfile.mkdtemp(prefix=prefix, dir=within), os.getpid()
     try:
         _guardian.note(folder, guarded=True)
         yield Path(folder)
     finally:
-        guardian.remove(folder)
-        _guardian.note(folder, guarded=False)
+        if os.getpid() == owner:
+            guardian.remove(folder)
+            _guardian.note(folder, guarded=False)
 
 
 @contextmanager
@@ -101,6 +104,53 @@ def process_group(words: Sequence[str], **options: Any) -> Iterator[subprocess.P
             if os.getpid() == owner:
                 guardian.end_group(process.pid)
                 _guardian.note(process.pid, guarded=False)
+
+
+class Fork:
+    """A forked copy of this process, with as much of `Popen` as a `Child` needs."""
+
+    def __init__(self, pid: int) -> None:
+        self.pid = pid
+        self.returncode: Any = None
+
+    def poll(self, flags: int = getattr(os, "WNOHANG", 0)) -> int | None:
+        if self.returncode is None and (ended := os.waitpid(self.pid, flags))[0]:
+            self.returncode = os.waitstatus_to_exitcode(ended[1])
+        return self.returncode
+
+
+@contextmanager
+def forked_group(live: Callable[[], object]) -> Iterator[Fork]:
+    """As `process_group`, for a copy of this process that calls `live` and exits."""
+    _guardian.start()
+    owner = os.getpid()
+    _flush()
+    with warnings.catch_warnings(action="ignore"):  # Python warns of our threads.
+        pid = os.fork()
+    if not pid:
+        try:
+            os.setsid()
+            live()
+        finally:
+            _flush()
+            os._exit(0)
+    fork = Fork(pid)
+    try:
+        _guardian.note(pid, guarded=True)
+        yield fork
+    finally:
+        if os.getpid() == owner:
+            if fork.poll() is None:
+                guardian.end_group(-pid)  # It may not have its group yet.
+            guardian.end_group(pid)
+            fork.poll(0)
+            _guardian.note(pid, guarded=False)
+
+
+def _flush() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
 
 
 def ending(status: int) -> str:

@@ -10,6 +10,7 @@ import typer
 
 import swarm
 from swarm.base.errors import InputError, RunError, unknown
+from swarm.base.signals import handling
 from swarm.cli import listing, run, score, serve, stored, streams, study
 from swarm.cli.status import Status
 
@@ -44,12 +45,12 @@ def _swarm(
 
 
 def main() -> NoReturn:
-    # Like Ctrl-C, SIGTERM must unwind, so that actors end and an unused run folder is freed.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     streams.tolerate_any_text()
     # Collecting garbage during imports, and at the exit, would be a fifth of a short run.
     gc.set_threshold(50_000)
-    status = execute(sys.argv[1:])
+    # Like Ctrl-C, SIGTERM must unwind, so that actors end and an unused run folder is freed.
+    with handling(signal.default_int_handler, signal.SIGTERM):
+        status = execute(sys.argv[1:])
     gc.collect(1)
     gc.freeze()
     sys.exit(status)

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 from swarm.base.arrays import Matrix
 from swarm.core.history import Tally, Timeline
 from swarm.core.packing import pack, unpack
+from swarm.core.plan import Opening
 from swarm.core.result import Ending
 from swarm.core.update import Account, Score
 from swarm.problems.solutions import Solutions
-
-_STORED_AS = {"timeline": "chronicle"}
 
 
 class Place(NamedTuple):
@@ -25,7 +24,7 @@ class Place(NamedTuple):
 
 @dataclass
 class Checkpoint:
-    trial: Solutions
+    opening: Opening
     best: Solutions
     account: Account
     scores: list[Score]
@@ -45,13 +44,17 @@ class Checkpoint:
     unbroken: bool = True
     """No work has been lost, so the ledger and the trace are whole."""
     trace_bytes: int = 0
+    notes: list[str] = field(default_factory=list)
+    """What has been found out about the function."""
 
     @staticmethod
-    def start(islands: int, trial: Solutions, failures: dict[str, int]) -> "Checkpoint":
+    def start(islands: int, opening: Opening, failures: dict[str, int]) -> "Checkpoint":
         scores, places = [Score()] * islands, [Place()] * islands
-        checkpoint = Checkpoint(trial, trial[:0], Account([], [], failures), scores, places)
-        checkpoint.timeline.add(Tally(1, nfev=len(trial)))
-        checkpoint.total.nfev = len(trial)
+        checkpoint = Checkpoint(
+            opening, opening.trial[:0], Account([], [], failures), scores, places
+        )
+        checkpoint.timeline.add(Tally(1, nfev=opening.nfev))
+        checkpoint.total.nfev = opening.nfev
         return checkpoint
 
     @property
@@ -59,13 +62,16 @@ class Checkpoint:
         return self.ending not in (None, "interrupted", "callback", "failed")
 
     def write(self) -> bytes:
-        return pack({_STORED_AS.get(name, name): value for name, value in vars(self).items()})
+        return pack(self)
 
     @staticmethod
     def read(data: bytes) -> "Checkpoint":
         plain: dict[str, Any] = unpack(data)
-        timeline = plain.pop(_STORED_AS["timeline"])
+        if "trial" in plain:  # Format 1.
+            plain |= {"opening": [plain.pop("trial")], "timeline": plain.pop("chronicle")}
+        timeline = plain["timeline"]
         plain.update(
+            opening=Opening(*plain["opening"]),
             account=Account(*plain["account"]),
             scores=[Score(*score) for score in plain["scores"]],
             places=[Place(*place) for place in plain["places"]],

@@ -11,6 +11,7 @@ from swarm.core.plan import Plan
 from swarm.core.result import Ending
 from swarm.core.selection import best_of, merged_front
 from swarm.core.update import Account, Past, Score, Update
+from swarm.evaluation.crosscheck import Finding
 from swarm.problems.solutions import Solutions
 
 REVIEW = 10
@@ -27,6 +28,8 @@ class Coordinator:
         self.ending: Ending | None = None
         """Why the run was cut short, if it was."""
         self.failure: RunError | None = None
+        self.finding: Finding | None = None
+        """What island 0 got for the points of the check."""
         self.trace: list[int] = []
         self.generation: dict[int, Solutions] = {}
         """Each island's last points, in a stored run with several objectives."""
@@ -45,9 +48,11 @@ class Coordinator:
         if not self._clocks or self.ending:
             return True
         # In lockstep all islands complete the iteration in which one of them reached the goal.
+        # In any run island 0 completes its first, which holds the check.
         total = self.known.total
         level = self.floor >= total.iteration or not self.plan.lockstep
-        return total.best <= self.plan.goal and level
+        first = self.known.scores[0].iterations or self.known.places[0].lost
+        return total.best <= self.plan.goal and level and bool(first or not self.plan.reference)
 
     def stop(self, ending: Ending) -> None:
         self.ending = self.ending or ending
@@ -101,6 +106,7 @@ class Coordinator:
             self._accounts[group] = update.account
         if update.saved:
             known.saved |= update.saved
+        self.finding = self.finding or update.finding
         if update.failure:
             self.fail(update.failure)
         if group in self._clocks:

@@ -111,9 +111,11 @@ class Group:
         }
         news = self._tallies, scores, self._trace, self._fronts
         self._tallies, self._trace, self._fronts = [], [], {}
-        return Update(
-            self.clock, self.finished, *news, best, account, saved, generation, self.failure
-        )
+        finding = None
+        if first := self.islands.get(0):
+            finding, first.finding = first.finding, None
+        totals = best, account, saved, generation
+        return Update(self.clock, self.finished, *news, *totals, finding, self.failure)
 
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due: list[Message] = []

@@ -14,6 +14,8 @@ from swarm.core.message import Message
 from swarm.core.packing import pack, revive, unpack
 from swarm.core.plan import Plan
 from swarm.core.update import Score
+from swarm.evaluation.crosscheck import Finding, examine, outputs
+from swarm.problems.problem import Values
 from swarm.problems.solutions import Solutions
 
 
@@ -45,9 +47,10 @@ class Island:
         self.standing = Standing()
         self.latest: list[Solutions] = []
         self._keeps_latest = plan.recorded and plan.problem.objectives > 1
-        if number == 0 and len(plan.trial):
-            unusable = int(np.isinf(plan.trial.violation).sum())
-            self.standing = Standing(nfev=len(plan.trial), skipped=unusable, answered=plan.trial)
+        self.finding: Finding | None = None
+        if number == 0 and len(trial := plan.opening.trial):
+            unusable = int(np.isinf(trial.violation).sum())
+            self.standing = Standing(nfev=plan.opening.nfev, skipped=unusable, answered=trial)
 
     def finished(self) -> bool:
         now = self.standing
@@ -71,6 +74,8 @@ class Island:
     def search(self, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate a population's worth of points. False if `halt` came first: call it again."""
         now, role = self.standing, self.role
+        if not (now.iteration or self._repeat_trial(halt, failures)):
+            return False
         while now.spent < role.population and (now.nfev < role.quota or now.answered is not None):
             if now.asked is None:
                 now.asked = self.optimiser.ask(self.progress())
@@ -136,6 +141,32 @@ class Island:
         if plan.pace == "budget" and now.nfev > progress * self.role.quota:
             progress = now.nfev / self.role.quota
         return progress if progress < 1 else 1.0
+
+    def _repeat_trial(self, halt: Event, failures: dict[str, int]) -> bool:
+        """Evaluate the caller's last points again, if that is due. False if `halt` came first."""
+        now, opening, problem = self.standing, self.plan.opening, self.plan.problem
+        if self.number or not opening.repeat or now.nfev != opening.nfev or now.answered is None:
+            return True
+
+        def again(x: Matrix, failures: dict[str, int]) -> Values | None:
+            if now.nfev + len(x) > self.role.quota:
+                return None
+            values = problem.model.values(problem.valid(x), halt, failures)
+            now.nfev += len(values[0])
+            return values if len(values[0]) else None
+
+        x = opening.repeated
+        if (values := again(x, failures)) is None:
+            return False
+        got = outputs(values)
+        solutions, unusable = problem.minimised(x, *values)
+        now.skipped += unusable
+        if np.array_equal(self.role.start[len(opening.trial) :][: len(x)], x):
+            now.answered = Solutions.join([now.answered, solutions])
+        if self.plan.reference:
+            self.finding = examine(self.plan.reference, got, problem, lambda x: again(x, {}))
+            now.nfev += self.finding.steady and now.nfev < self.role.quota  # The caller's repeat.
+        return True
 
     def _evaluate(self, x: Matrix, halt: Event, failures: dict[str, int]) -> Solutions | None:
         """The values of `x`, or None while some are still to come."""

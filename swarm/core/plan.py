@@ -1,7 +1,7 @@
 """A run with every choice made: all that an engine needs, and all that an actor is sent."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from swarm import algorithms
 from swarm.algorithms.optimiser import Context, Optimiser
@@ -9,9 +9,28 @@ from swarm.base.arrays import Matrix
 from swarm.base.checked import Checked
 from swarm.base.streams import stream
 from swarm.core.links import Links
+from swarm.evaluation.crosscheck import Reference
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.topologies.topology import Topology
+
+
+class Opening(NamedTuple):
+    """The caller's first evaluations, with which island 0 begins."""
+
+    trial: Solutions
+    repeat: int = 0
+    """So many of the last are evaluated again by the island, for the check."""
+    unused: int = 0
+    """Further calls that gave nothing to use."""
+
+    @property
+    def nfev(self) -> int:
+        return len(self.trial) + self.unused
+
+    @property
+    def repeated(self) -> Matrix:
+        return self.trial.x[len(self.trial) - self.repeat :]
 
 
 @dataclass(frozen=True)
@@ -46,10 +65,11 @@ class Plan:
     pace: Literal["horizon", "budget", "clock"]
     """What drives schedules: the horizon alone, also the evaluations spent, or the time spent."""
     send_every: int | None
-    trial: Solutions
-    """Island 0's first points, which were evaluated to check the user's function."""
+    opening: Opening
     recorded: bool
     """The run is kept in a folder, so groups report their trace and their final state."""
+    reference: Reference | None = None
+    """What the caller got for the points that are repeated."""
 
     @property
     def islands(self) -> int:

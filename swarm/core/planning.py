@@ -13,7 +13,7 @@ from swarm.base.errors import InputError
 from swarm.base.streams import stream
 from swarm.core import team
 from swarm.core.links import Links
-from swarm.core.plan import Plan, Role
+from swarm.core.plan import Opening, Plan, Role
 from swarm.core.settings import Edges, Settings
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
@@ -55,9 +55,12 @@ def trial_points(settings: Settings, problem: Problem) -> Matrix:
     islands = count_islands(settings)
     populations = _populations(settings)
     quota = _quotas(settings.evaluations, populations)[0]
-    rows = int(min(10, populations[0], quota))
-    drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (rows, problem.variables))
-    return np.concatenate([starting_points(settings, problem)[::islands], drawn])[:rows]
+    room, given = int(min(populations[0], quota)), starting_points(settings, problem)[::islands]
+    drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (10, problem.variables))
+    if room < len(given) + 2:
+        return np.concatenate([given, drawn])[: min(10, room)]
+    # A random point goes first, since the function may remember one of x0. A place stays free.
+    return np.concatenate([drawn[:1], given, drawn[1:]])[: min(10, room - 1)]
 
 
 def starting_points(settings: Settings, problem: Problem) -> Matrix:
@@ -101,11 +104,12 @@ def fill_defaults(settings: Settings, problem: Problem) -> Settings:
 
 
 def make_plan(
-    settings: Settings, problem: Problem, trial: Solutions, recorded: bool = False
+    settings: Settings, problem: Problem, opening: Opening | None = None, recorded: bool = False
 ) -> Plan:
     """`settings` come from `fill_defaults`."""
     assert settings.seed is not None
-    roles = _roles(settings, problem, trial)
+    opening = opening or Opening(Solutions.empty(problem.variables, problem.objectives))
+    roles, opening = _roles(settings, problem, opening)
     length = _length(settings)
     horizon = settings.horizon or length or ITERATIONS
     lag = settings.max_lag if isinstance(settings.max_lag, int) else inf
@@ -129,7 +133,7 @@ def make_plan(
         horizon=horizon,
         pace="horizon" if settings.horizon else "budget" if length else "clock",
         send_every=settings.send_every,
-        trial=trial,
+        opening=opening,
         recorded=recorded,
     )
 
@@ -186,7 +190,9 @@ def _quotas(evaluations: int | None, populations: list[int]) -> list[float]:
     ]
 
 
-def _roles(settings: Settings, problem: Problem, trial: Solutions) -> tuple[Role, ...]:
+def _roles(
+    settings: Settings, problem: Problem, opening: Opening
+) -> tuple[tuple[Role, ...], Opening]:
     members, populations = team.members(settings), _populations(settings)
     options = [team.options_of(member) for member in members]
     islands, quotas = len(populations), _quotas(settings.evaluations, populations)
@@ -196,12 +202,22 @@ def _roles(settings: Settings, problem: Problem, trial: Solutions) -> tuple[Role
         if len(start) > population:
             raise InputError(f"x0 gives island {island} {len(start)} points; it holds {population}")
         if island == 0:
-            start = np.concatenate([trial.x, start[len(trial) :]])
+            start, opening = _opened(start, opening, population, quotas[0])
         index, member = divmod(island, len(members))
         peers = len(range(member, islands, len(members)))
         name, start = members[member].algorithm, np.ascontiguousarray(start)
         roles.append(Role(name, options[member], population, index, peers, start, quotas[island]))
-    return tuple(roles)
+    return tuple(roles), opening
+
+
+def _opened(given: Matrix, opening: Opening, size: int, quota: float) -> tuple[Matrix, Opening]:
+    """Island 0's first points. The repeat is among them if there is room, and else comes extra."""
+    tried = opening.trial.x
+    rest = given[~(given[:, None] == tried).all(axis=2).any(axis=1)][: size - len(tried)]
+    if opening.nfev + opening.repeat + len(rest) > quota:
+        opening = opening._replace(repeat=0)
+    fits = len(tried) + opening.repeat + len(rest) <= size
+    return np.concatenate([tried, opening.repeated[: None if fits else 0], rest]), opening
 
 
 def _goal(settings: Settings, problem: Problem) -> float:

@@ -18,6 +18,9 @@ from swarm.core.update import Account
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
+MOSTLY = 0.8
+"""The share of failed evaluations from which the message begins with them."""
+
 
 def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
     plan, total, best = coordinator.plan, coordinator.known.total, coordinator.best()
@@ -76,6 +79,8 @@ def result_of(
         "interrupted": f"interrupted after {iterations:,} iterations",
         "failed": f"failed after {iterations:,} iterations",
     }[final.ending]
+    if skipped >= MOSTLY * nfev:
+        message = f"{skipped:,} of {nfev:,} evaluations failed; {message}"
     if violation:
         message += f"; no feasible point was found (least violation {violation:.6g})"
     elif missed:
@@ -100,7 +105,7 @@ def result_of(
         seconds=Seconds(startup, final.seconds),
         traffic=traffic,
         indicators=_indicators(best, problem),
-        notes=(*notes, *_choices(plan, settings), *_mishaps(final, traffic)),
+        notes=(*final.notes, *notes, *_choices(plan, settings), *_mishaps(final, traffic)),
         islands=tuple(
             IslandRecord(n, plan.label(n), *place[:2], *score[:2], *place[2:])
             for n, (place, score) in enumerate(zip(final.places, final.scores, strict=True))

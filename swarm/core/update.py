@@ -9,6 +9,7 @@ from swarm.base.errors import ObjectiveError
 from swarm.core.history import Tally
 from swarm.core.ledger import Ledger, Row
 from swarm.core.packing import pack, unpack
+from swarm.evaluation.crosscheck import Finding
 from swarm.problems.solutions import Solutions
 
 REFRESH = 0.2
@@ -63,6 +64,7 @@ class Update(NamedTuple):
     account: Account | None = None
     saved: dict[int, bytes] | None = None
     generation: dict[int, Solutions] | None = None
+    finding: Finding | None = None
     failure: ObjectiveError | None = None
 
     def write(self) -> bytes:
@@ -75,6 +77,7 @@ class Update(NamedTuple):
         return sent._replace(
             tallies=[Tally(*numbers) for numbers in sent.tallies],  # type: ignore[misc]
             account=sent.account and Account(*sent.account),
+            finding=sent.finding and Finding(*sent.finding),
             failure=sent.failure and ObjectiveError(*sent.failure),  # type: ignore[misc]
         )
 

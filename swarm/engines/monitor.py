@@ -1,19 +1,20 @@
 """The run's ties to the outside, on any engine: the clock, Ctrl-C, the folder, the display."""
 
-import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
 
-from swarm.base.errors import RunError
+from swarm.base.errors import MismatchError, RunError
+from swarm.base.signals import STOPS, handling
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.result import Ending, Progress
 from swarm.core.result_building import ending_of, progress_of
 from swarm.core.settings import Settings
 from swarm.core.update import REFRESH
+from swarm.evaluation.crosscheck import Crosscheck
 from swarm.records.folder import RunFolder
 
 Callback = Callable[[Progress], object]
@@ -30,6 +31,7 @@ class Monitor:
     callback: Callback | None = None
     watch: Watch | None = None
     folder: RunFolder | None = None
+    check: Crosscheck | None = None
 
     def __post_init__(self) -> None:
         self.halt = threading.Event()
@@ -62,6 +64,7 @@ class Monitor:
 
     def conclude(self, exact: bool) -> Checkpoint:
         """What is known once the search has ended."""
+        self._judge()
         if self.folder:
             with self._stopping_on_error():
                 self._store_trace(self.folder)
@@ -78,24 +81,21 @@ class Monitor:
         """Time the search. Within it, the time limit, SIGINT and SIGTERM set `halt`."""
         limit = self.coordinator.plan.seconds
         timer = threading.Timer((limit or 0) - self._earlier, self._stop, ["seconds"])
-        handlers = {}
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                handlers[number] = signal.signal(number, self._on_signal)
         self.began = perf_counter()
         try:
-            if limit:
-                timer.start()
-            yield
+            with handling(self._on_signal, *STOPS):
+                if limit:
+                    timer.start()
+                yield
         finally:
             self._ended = perf_counter()
             timer.cancel()
-            for number, handler in handlers.items():
-                signal.signal(number, handler or signal.SIG_DFL)
 
     def attend(self) -> None:
         """Pass on what the coordinator has learned since the last call."""
         coordinator, now = self.coordinator, self.elapsed
+        if coordinator.finding:
+            self._judge()
         if self.callback and coordinator.floor > self._called_at and not coordinator.ending:
             self._called_at = coordinator.floor
             try:
@@ -111,6 +111,15 @@ class Monitor:
         if self.watch and now >= self._shown:
             self._shown = now + REFRESH
             self.watch(progress_of(coordinator, now))
+
+    def _judge(self) -> None:
+        check, self.check = self.check, None
+        try:
+            if check and (note := check.judge(self.coordinator.finding)):
+                self.coordinator.known.notes.append(note)
+        except MismatchError as error:
+            self.coordinator.failure = error
+            self._stop("failed")
 
     def _store_trace(self, folder: RunFolder) -> None:
         numbers, self.coordinator.trace = self.coordinator.trace, []

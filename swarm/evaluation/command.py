@@ -8,6 +8,7 @@ import re
 import shlex
 import shutil
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from threading import Event
@@ -48,6 +49,13 @@ class Command:
         """The program, and the files that its arguments name."""
         paths = (_option_and_value(word)[1] for word in self.words)
         return [Path(path) for path in paths if os.path.isabs(path) and os.path.isfile(path)]
+
+    @property
+    def compiled(self) -> bool:
+        """Whether the program is anything but a script."""
+        with suppress(OSError), Path(self.words[0]).open("rb") as file:
+            return file.read(2) != b"#!"
+        return True
 
     def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
         skipped = failures if self.skip else None

@@ -18,21 +18,27 @@ from swarm.evaluation.request import (
     listed,
     pairs_of,
 )
+from swarm.evaluation.shipping.scope import note_scripts
 from swarm.evaluation.timeouts import Isolated
 from swarm.problems.problem import Problem
 
 
 def declare(request: Request) -> Problem:
     """The problem, as far as it is known without calling the user's function."""
+    note_scripts()
     problem = _continuous(request) if request.command is None else _external(request)
     problem = _with_integers(problem, request.integrality)
     model, skip = problem.model, request.on_error == "skip"
     timeout = request.timeout and float(request.timeout)
-    if isinstance(model, Command):
+    if isinstance(model, Isolated) and model.sandbox.functions:  # From an earlier run.
+        timeout, model = timeout or model.timeout, model.sandbox.functions
+    if isinstance(model, Isolated):
+        model = replace(model, skip=skip, timeout=timeout or model.timeout)
+    elif isinstance(model, Command):
         model = replace(model, integer=problem.integer, skip=skip, timeout=timeout)
     elif isinstance(model, Functions):
         model = replace(model, skip=skip)
-        model = Isolated(model, timeout) if timeout else model
+        model = Isolated.of(model, timeout) if timeout else model
     elif timeout:
         raise InputError(f"timeout is for your own function or command, not for {problem.name}")
     else:
@@ -87,14 +93,8 @@ def functions_of(problem: Problem) -> Functions | None:
     if isinstance(model, Command):
         return model.checks
     if isinstance(model, Isolated):
-        return model.functions
+        return model.sandbox.functions
     return model if isinstance(model, Functions) else None
-
-
-def release(problem: Problem) -> None:
-    """End the process that a function with a timeout keeps between its calls."""
-    if isinstance(problem.model, Isolated):
-        problem.model.sandbox.close()
 
 
 def _amended(problem: Problem, request: Request, loader: Loader) -> Problem:

@@ -41,7 +41,7 @@ def in_turn(
 
     A failure is raised if `failures` is None, and otherwise counted there.
     """
-    f, g = [], []
+    f, g = [], list[list[float]]()
     for x in batches:
         try:
             values = None if halt.is_set() else evaluate(x, halt)
@@ -56,7 +56,14 @@ def in_turn(
         if values is None:
             break
         f.append(values[0])
-        g.append(np.zeros(len(x)) if values[1] is None else np.maximum(values[1], 0.0).sum(axis=1))
+        g += [[]] * len(x) if values[1] is None else values[1].tolist()
     if not f:
         return np.empty((0, objectives or 1)), None
-    return np.concatenate(f), np.concatenate(g)[:, None]
+    return np.concatenate(f), padded(g)
+
+
+def padded(rows: list[list[float]]) -> Matrix:
+    """Constraint values as a table. A failed point has none, and any point may have fewer."""
+    width = max(map(len, rows), default=0)
+    full = [row if len(row) == width else row + [0.0] * (width - len(row)) for row in rows]
+    return np.array(full, dtype=np.float64).reshape(len(rows), width)

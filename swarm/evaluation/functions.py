@@ -14,7 +14,7 @@ import numpy as np
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import ObjectiveError
 from swarm.base.modules import users_file
-from swarm.evaluation.failures import GUESSED, MistakeError, ShapeError, count
+from swarm.evaluation.failures import GUESSED, MistakeError, ShapeError, count, padded
 from swarm.problems.problem import Failures, Values
 
 Function = Callable[..., Any]
@@ -35,6 +35,15 @@ class Functions:
     guessed: bool = False
     """No first call showed the number of objectives."""
 
+    def notes(self) -> list[str]:
+        """What the user may not expect of how the functions are called."""
+        return [
+            f"The constraint {getattr(each, '__name__', type(each).__name__)} can do without "
+            "args, so it did not get them; to pass them, give its parameters no defaults."
+            for each, args in self.constraints
+            if self.args and not args and could_take_args(each)
+        ]
+
     def homes(self) -> list[ModuleType]:
         """The user's own modules in which the functions are defined."""
         functions = [self.objective, *(function for function, _ in self.constraints)]
@@ -44,7 +53,7 @@ class Functions:
 
     def values(self, x: Matrix, halt: Event, failures: Failures, /) -> Values:
         f: list[Any] = []
-        g: list[float] = []
+        g: list[list[float]] = []
         try:
             if not self.vectorized:
                 self._point_by_point(x, halt, failures, f, g)
@@ -56,10 +65,10 @@ class Functions:
         except KeyboardInterrupt:
             halt.set()
         values = np.array(f, dtype=np.float64).reshape(len(f), -1 if f else self.objectives or 1)
-        return values, np.array(g[: len(f)]).reshape(-1, 1) if self.constraints else None
+        return values, padded(g[: len(f)]) if self.constraints else None
 
     def _point_by_point(
-        self, x: Matrix, halt: Event, failures: Failures, f: list[Any], g: list[float]
+        self, x: Matrix, halt: Event, failures: Failures, f: list[Any], g: list[list[float]]
     ) -> None:
         objective, args, halted = self.objective, self.args, halt.is_set
         plain = float if self.objectives == 1 else ()
@@ -72,10 +81,10 @@ class Functions:
                 if not isinstance(value, plain):
                     value = self._checked(value, x[len(f)])
                 if constrained:
-                    g.append(self._violation(x[len(f)]))
+                    g.append(self._limits(x[len(f)]))
             except (Exception, SystemExit) as error:
                 value = self._failed(error, x[len(f), None], failures).squeeze()
-                g.append(np.nan)
+                g.append([])
             f.append(value)
 
     def _failed(self, error: BaseException, x: Matrix, failures: Failures) -> Matrix:
@@ -107,14 +116,12 @@ class Functions:
             )
         return numbers.item() if numbers.size == 1 else numbers.ravel()
 
-    def _violation(self, point: Vector) -> float:
-        total = 0.0
+    def _limits(self, point: Vector) -> list[float]:
+        row = []
         for constraint, args in self.constraints:
             value = constraint(point.copy(), *args)
-            if not isinstance(value, float):
-                value = np.maximum(_limits(value, point), 0.0).sum()
-            total += 0.0 if value <= 0 else value  # NaN carries through.
-        return total
+            row += [value] if isinstance(value, float) else _limits(value, point).ravel().tolist()
+        return row
 
     def _all_at_once(self, x: Matrix) -> Values:
         values = _numbers(self.objective(x.copy(), *self.args), "the objective", x[0])
@@ -137,6 +144,15 @@ def needs_args(constraint: Function) -> bool:
     return False
 
 
+def could_take_args(constraint: Function) -> bool:
+    """Whether it has room for a second argument."""
+    try:
+        inspect.signature(constraint).bind(None, None)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
 def _users_traceback(error: BaseException) -> str:
     """The traceback without our frames above the user's."""
     frames = error.__traceback__
@@ -153,7 +169,7 @@ def _reason(error: BaseException) -> str:
 
 def _numbers(value: object, what: str, point: Vector) -> Matrix:
     try:
-        numbers = np.asarray(value)
+        numbers = np.asarray(_unmasked(value))
         if numbers.dtype.kind in "fiub":
             return np.array(numbers, dtype=np.float64, order="C")
         if numbers.dtype.kind == "O":  # Such as fractions; None fails here.
@@ -162,6 +178,15 @@ def _numbers(value: object, what: str, point: Vector) -> Matrix:
         pass
     shown = " ".join(repr(value).split())[:60]
     raise ShapeError(f"{what} must return real numbers; got {shown}", point.tolist())
+
+
+def _unmasked(value: Any) -> Any:
+    """A masked value is no value. NumPy would give whatever lies under the mask."""
+    if isinstance(value, list | tuple):
+        return list(map(_unmasked, value))
+    if hasattr(value, "_mask") and isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, value.data)
+    return value
 
 
 def _limits(value: object, point: Vector) -> Matrix:

@@ -21,7 +21,7 @@ from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.records import csv_files, provenance, sealed, strict_json
 
-FORMAT = 1
+FORMAT = 2
 LARGEST_FILE = 2**32
 
 RUN = "run.json"

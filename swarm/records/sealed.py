@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 from zlib import crc32
 
-FORMAT = 1
+FORMAT = 2
 _MARK = b"SWRM"
 _HEAD = struct.Struct("<4sHQI")
 

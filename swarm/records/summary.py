@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from swarm.core.result import Result
+from swarm.core.result_building import MOSTLY
 from swarm.indicators.catalogue import INDICATORS
 from swarm.records import provenance
 from swarm.records.formatting import counted, duration, point, size
@@ -38,11 +39,12 @@ def summarise(run: Record, result: Record) -> Summary:
     """The summary of a run folder's `run()` and `result()`."""
     problem, settings = run["problem"], run["settings"]
     interrupted = result["ending"] == "interrupted"
+    sound = result["success"] and result["skipped"] < MOSTLY * result["nfev"]
     answer = _best if problem["objectives"] == 1 else _front
     return Summary(
         title=problem["name"],
         setup=_setup(problem, settings),
-        status="interrupted" if interrupted else "done" if result["success"] else "unsuccessful",
+        status="interrupted" if interrupted else "done" if sound else "unsuccessful",
         message=result["message"][:1].upper() + result["message"][1:],
         answer=tuple(answer(problem, result)),
         effort=tuple(_effort(settings, result)),

@@ -2,20 +2,21 @@
 
 import os
 import sys
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from time import monotonic
 
 from swarm.base.errors import InputError
 from swarm.engines.warmup import CompileNotice
-from swarm.evaluation.shipping import ship
+from swarm.evaluation.crosscheck import Crosscheck
 from swarm.studies import design, journal, local, results_csv
 from swarm.studies.findings import Findings, Run
 from swarm.studies.grid import Grid, lay_out
-from swarm.studies.job import Job
+from swarm.studies.job import Check, Job, Task, Verified
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,8 @@ def study(
 
     Raises:
         InputError: The study cannot work, or `out` holds another; nothing was run.
-        ObjectiveError: A function failed when it was first tried; nothing was run.
+        ObjectiveError: A function failed when it was first tried, or gives other values in
+            another process; none of its runs was kept.
         KeyboardInterrupt: Ctrl-C, once the results so far are written. It has them as `findings`.
     """
     if not isinstance(out, str | os.PathLike) or not os.fspath(out):
@@ -65,15 +67,13 @@ def study(
     show("Checking the study")
     with CompileNotice(show):
         grid = lay_out(design.read(source, quick))
-    problems = {cell.case.name: cell.problem for cell in grid.cells}
-    parcels = {case: ship(problem) for case, problem in problems.items()}
     with journal.writing(folder, grid.outline, grid.identity) as record:
         known, interrupted = journal.read(folder).runs, False
         done, failed = len(known), sum(run.error is not None for run in known)
         planned, began = grid.outline.planned, monotonic()
         try:
             show(Tally(done, failed, planned, None))
-            with closing(_missing_runs(grid, known, parcels)) as runs:
+            with closing(_missing_runs(grid, known)) as runs:
                 for made, run in enumerate(runs, 1):
                     record(run)
                     done, failed = done + 1, failed + (run.error is not None)
@@ -98,12 +98,12 @@ def publish(findings: Findings, folder: Path) -> Path:
     return write(findings, folder)
 
 
-def _missing_runs(
-    grid: Grid, known: list[Run], parcels: dict[str, bytes]
-) -> Generator[Run, None, None]:
+def _missing_runs(grid: Grid, known: list[Run]) -> Generator[Run, None, None]:
     """Seed by seed, so that an unfinished study is balanced."""
     made = {(run.case, run.configuration, run.seed) for run in known}
-    problems = {cell.case.name: cell.problem for cell in grid.cells}
+    cases = {cell.case.name: cell for cell in grid.cells}
+    parcels = {name: cell.shipment.parcel for name, cell in cases.items()}
+    checks = {name: cell.check for name, cell in cases.items() if cell.check}
     cells = {(cell.case.name, cell.configuration): cell for cell in grid.cells}
     indicators, first = grid.outline.indicators, grid.seeds[0]
     jobs = (
@@ -122,10 +122,37 @@ def _missing_runs(
 
     for (inline, address), batch in groupby(jobs, place):
         if not inline:
-            yield from (job.run(problems[job.case]) for job in batch)
+            yield from (job.run(cases[job.case].problem) for job in batch)
         elif address or callers_ray:
             from swarm.studies import cluster
 
-            yield from cluster.spread(batch, parcels, address)
+            spread = partial(cluster.spread, parcels=parcels, address=address)
+            yield from _checked(batch, checks, spread)
         else:
-            yield from local.spread(batch, parcels)
+            yield from _checked(batch, checks, partial(local.spread, parcels=parcels))
+
+
+def _checked(
+    jobs: Iterable[Job],
+    checks: dict[str, Crosscheck],
+    spread: Callable[[Iterator[Task]], Generator[Run | Verified, None, None]],
+) -> Iterator[Run]:
+    """A case's check goes before its first run, and none of its runs counts until that is back."""
+    held: dict[str, list[Run]] = {}
+
+    def tasks() -> Iterator[Task]:
+        for job in jobs:
+            if (check := checks.get(job.case)) and check.reference and job.case not in held:
+                held[job.case] = []
+                yield Check(job.case, check.reference)
+            yield job
+
+    with closing(spread(tasks())) as answers:
+        for answer in answers:
+            if isinstance(answer, Verified):
+                checks.pop(answer.case).judge(answer.finding)
+                yield from held.pop(answer.case)
+            elif answer.case in held:
+                held[answer.case].append(answer)
+            else:
+                yield answer

@@ -14,12 +14,15 @@ from swarm.core import planning
 from swarm.core.settings import Settings
 from swarm.engines.warmup import warm_up
 from swarm.evaluation.command import Command
-from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.crosscheck import Crosscheck
+from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
+from swarm.evaluation.shipping.problems import ship
+from swarm.evaluation.shipping.shipment import Shipment
 from swarm.evaluation.sources import sources
-from swarm.evaluation.trial import try_out
+from swarm.evaluation.timeouts import release
+from swarm.evaluation.trial import Trial, try_out
 from swarm.problems.problem import Problem
-from swarm.problems.solutions import Solutions
 from swarm.studies.condensing import case_of
 from swarm.studies.design import PROBLEM_KEYS, Design, Table
 from swarm.studies.findings import Case, Findings
@@ -38,6 +41,8 @@ class Cell:
     configuration: str
     varied: Table
     problem: Problem
+    shipment: Shipment
+    check: Crosscheck | None
     keywords: Table
     address: str | None
     """The cluster over which inline runs are spread."""
@@ -139,7 +144,8 @@ def _cells(
     try:
         given = _merged(design, case.settings)
         request = Request(**{key: given[key] for key in PROBLEM_KEYS if key in given})
-        problem, tried = declare(request), None
+        problem, trial = declare(request), None
+        shipment = ship(problem)
         paths = sources(request, problem)
         own = {"maximize": request.maximize, "on_error": request.on_error}
         if isinstance(problem.model, Command):
@@ -152,28 +158,29 @@ def _cells(
             address = keywords.pop("address", None) if inline else None
             settings = read_settings(keywords | {"seed": design.heading.seed})
             planning.check_names(settings)
-            tried = tried or _tried(problem, request, settings)
-            nothing = Solutions.empty(tried.variables, tried.objectives)
-            plan = planning.make_plan(planning.fill_defaults(settings, tried), tried, nothing)
-            warm_up(plan, range(plan.islands))  # Here, or every worker would compile for itself.
+            trial = trial or _tried(problem, request, settings, shipment)
+            tried = trial.problem
+            plan = planning.make_plan(planning.fill_defaults(settings, tried), tried)
+            warm_up(plan, range(plan.islands))  # Here, or every process would compile for itself.
             if Path(str(keywords.get("topology"))).is_absolute():
                 paths.append(Path(keywords["topology"]))
             checked.append((configuration, keywords, address))
     except InputError as error:
         raise InputError(f"{where}: {error}" if where else str(error)) from None
-    assert tried
+    assert trial
     files |= {f"{case.name}: {p.name}": sha256(p.read_bytes()).hexdigest()[:12] for p in paths}
     aims = [each.get(key) for _, each, _ in checked for key in ("target", "tolerance")]
-    described = case_of(tried, case.name, any(aim is not None for aim in aims))
+    described = case_of(trial.problem, case.name, any(aim is not None for aim in aims))
     for configuration, keywords, address in checked:
         varied = plain(case.settings | configuration.settings)
-        yield Cell(described, configuration.name, varied, problem, keywords | own, address)
+        sent = problem, shipment, trial.check
+        yield Cell(described, configuration.name, varied, *sent, keywords | own, address)
 
 
-def _tried(problem: Problem, request: Request, settings: Settings) -> Problem:
-    """The problem with its number of objectives, which only a call can show."""
+def _tried(problem: Problem, request: Request, settings: Settings, shipment: Shipment) -> Trial:
+    """Only a call can show the number of objectives."""
     try:
-        return try_out(problem, request, planning.trial_points(settings, problem))[0]
+        return try_out(problem, request, planning.trial_points(settings, problem), shipment)
     finally:
         release(problem)
 

@@ -1,15 +1,22 @@
-"""One run of a study, wherever it is made."""
+"""A study's work, wherever it is done: one run, or the check of a case's function."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
+from threading import Event
 from typing import Any
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from swarm.api import minimize
-from swarm.base.errors import InputError, RunError
-from swarm.evaluation.shipping import unship
-from swarm.problems.problem import Problem
+from swarm.base.arrays import Matrix
+from swarm.base.errors import InputError, ObjectiveError, RunError
+from swarm.evaluation.crosscheck import Finding, Reference, examine, outputs
+from swarm.evaluation.shipping.parcel import Parcel
+from swarm.evaluation.shipping.problems import arrived
+from swarm.evaluation.timeouts import release
+from swarm.problems.problem import Problem, Values
 from swarm.studies.condensing import run_of
 from swarm.studies.findings import Run
 
@@ -37,20 +44,43 @@ class Job:
         except Exception as error:
             return self.failed(f"{type(error).__name__}: {error}")
 
-    def run_parcel(self, parcel: bytes) -> Run:
-        """In a worker, which shares the machine with others and so keeps to one thread."""
-        try:
-            problem = _opened(parcel)
-        except Exception as error:
-            return self.failed(f"the problem could not be loaded in a worker: {error}")
-        return self.run(problem)
-
     def failed(self, error: str) -> Run:
         return Run(self.case, self.configuration, self.seed, self.varied, error[:2000] or "failed")
 
 
-@lru_cache(maxsize=1)  # `unship` keeps the files of the latest problem only.
-def _opened(parcel: bytes) -> Problem:
-    problem = unship(parcel)
-    threadpool_limits(1)
-    return problem
+@dataclass(frozen=True)
+class Verified:
+    case: str
+    finding: Finding | None
+
+
+@dataclass(frozen=True)
+class Check:
+    case: str
+    reference: Reference
+
+    def run(self, problem: Problem) -> Verified:
+        def evaluate(x: Matrix) -> Values:
+            try:
+                return problem.model.values(problem.valid(x), Event(), {})
+            except ObjectiveError:
+                return np.full((len(x), 1), np.nan), None
+
+        got = outputs(evaluate(self.reference.x))
+        return Verified(self.case, examine(self.reference, got, problem, evaluate))
+
+    def failed(self, error: str) -> Verified:
+        return Verified(self.case, None)  # The case's runs will say why.
+
+
+Task = Job | Check
+
+
+@contextmanager
+def opened(parcel: Parcel) -> Iterator[Problem]:
+    """In a process that shares the machine with others, and so keeps to one thread."""
+    with parcel.opened() as (problem, moved), threadpool_limits(1):
+        try:
+            yield arrived(problem, moved)
+        finally:
+            release(problem)

@@ -2,25 +2,31 @@
 
 import os
 from collections.abc import Generator, Iterable, Mapping
+from contextlib import ExitStack
 from multiprocessing.connection import Connection, wait
 
 from swarm.base.children import Child
+from swarm.base.errors import RunError
+from swarm.evaluation.shipping.parcel import Parcel
+from swarm.evaluation.shipping.surroundings import THREAD_LIMITS
 from swarm.studies.findings import Run
-from swarm.studies.job import Job
-
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+from swarm.studies.job import Task, Verified, opened
 
 
-def spread(jobs: Iterable[Job], parcels: Mapping[str, bytes]) -> Generator[Run, None, None]:
+def spread(
+    jobs: Iterable[Task], parcels: Mapping[str, Parcel]
+) -> Generator[Run | Verified, None, None]:
     """The runs as they finish. `parcels` has each case's problem."""
     waiting, room = iter(jobs), _cpus()
     idle: list[Child] = []
-    busy: dict[Child, Job] = {}
+    busy: dict[Child, Task] = {}
     try:
         while True:
             while len(busy) < room and (job := next(waiting, None)):
                 child = (
-                    idle.pop() if idle else Child(serve, os.environ | dict.fromkeys(_THREADS, "1"))
+                    idle.pop()
+                    if idle
+                    else Child(serve, os.environ | dict.fromkeys(THREAD_LIMITS, "1"))
                 )
                 busy[child] = job
                 child.send((job, parcels[job.case]))
@@ -43,9 +49,19 @@ def spread(jobs: Iterable[Job], parcels: Mapping[str, bytes]) -> Generator[Run, 
 
 
 def serve(parent: Connection) -> None:
-    while True:
-        job, parcel = parent.recv()
-        parent.send(job.run_parcel(parcel))
+    """A case stays open while its runs follow each other, since its imports may be slow."""
+    case = None
+    with ExitStack() as stack:
+        while True:
+            job, parcel = parent.recv()
+            try:
+                if job.case != case:
+                    stack.close()
+                    case = None
+                    problem, case = stack.enter_context(opened(parcel)), job.case
+                parent.send(job.run(problem))
+            except RunError as error:
+                parent.send(job.failed(str(error)))
 
 
 def _cpus() -> int:

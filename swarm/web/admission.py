@@ -156,9 +156,9 @@ class Admission:
             islands, topology = planning.count_islands(settings), planning.topology_of(settings)
             known = {"islands": islands, "topology": topology}
             return settings.model_copy(update=known), None
-        problem, trial, _ = try_out(problem, request, problem.low[None])
+        problem = try_out(problem, request, problem.low[None]).problem
         settings = planning.fill_defaults(settings, problem)
-        return settings, planning.make_plan(settings, problem, trial)
+        return settings, planning.make_plan(settings, problem)
 
 
 def _check_options(settings: Settings) -> None:

@@ -58,10 +58,10 @@ class Runner:
         yield news
 
     def interrupt(self) -> None:
-        self._child.process.send_signal(signal.SIGINT)
+        self._child.signal(signal.SIGINT)
 
     def kill(self) -> None:
-        self._child.process.kill()
+        self._child.signal(signal.SIGKILL)
 
     def close(self) -> None:
         self._child.close(grace=LONGEST_EXIT)

@@ -1,6 +1,5 @@
 import os
 import signal
-import threading
 import time
 
 import numpy as np
@@ -116,9 +115,9 @@ def test_an_interrupt_gives_the_best_so_far(assert_balanced):
 
 
 def test_what_cannot_be_sent_is_refused():
-    lock = threading.Lock()
-    with pytest.raises(swarm.InputError, match=r"cannot be sent to an actor.*lock"):
-        swarm.minimize(lambda x: x.sum() + lock.locked(), BOX)
+    ticks = (tick for tick in range(10**6))
+    with pytest.raises(swarm.InputError, match=r"uses ticks, which cannot be sent.*generator"):
+        swarm.minimize(lambda x: x.sum() + next(ticks), BOX)
 
 
 def test_more_actors_than_cpus_earns_a_hint(monkeypatch):

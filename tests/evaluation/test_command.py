@@ -50,7 +50,8 @@ def shell(script, *words, **fields):
 
 
 def tried(request, x=X):
-    return try_out(declare(request), request, x)
+    trial = try_out(declare(request), request, x)
+    return trial.problem, trial.solutions, trial.failures
 
 
 @pytest.mark.parametrize("words", [(), ("{input}",)])

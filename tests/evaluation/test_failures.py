@@ -8,8 +8,9 @@ import psutil
 import pytest
 
 from swarm.base.errors import InputError, ObjectiveError
-from swarm.evaluation.declaration import declare, release
+from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
+from swarm.evaluation.timeouts import release
 from swarm.evaluation.trial import try_out
 
 X = np.arange(10.0)[:, None]
@@ -17,7 +18,8 @@ X = np.arange(10.0)[:, None]
 
 def tried(function, x=X, **fields):
     request = Request(function, [(0, 99)], **{"on_error": "skip"} | fields)
-    return try_out(declare(request), request, x)
+    trial = try_out(declare(request), request, x)
+    return trial.problem, trial.solutions, trial.failures
 
 
 @pytest.mark.parametrize("fail", [lambda: 1 / 0, lambda: None, sys.exit])
@@ -67,9 +69,9 @@ def test_a_timeout_survives_hangs_in_c_and_crashes():
             os.kill(os.getpid(), 9)
         return os.getpid() + 0 // (int(x[0]) - 4)
 
-    problem, trial, failures = tried(treacherous, timeout=0.5)
+    problem, _, failures = tried(treacherous, timeout=0.5)
     f = problem.search(X[:6], Event(), failures)[0].f[:, 0]
-    assert f[0] == f[1] == trial.f.item() != os.getpid()
+    assert f[0] == f[1] != os.getpid()
     assert np.isinf(f).tolist() == [False, False, True, True, True, False]
     for reason, part in zip(failures, ["timed out", "signal 9", "ZeroDivision"], strict=True):
         assert part in reason
@@ -78,10 +80,11 @@ def test_a_timeout_survives_hangs_in_c_and_crashes():
 
 
 def test_halt_ends_an_isolated_call_uncounted():
-    problem, trial, failures = tried(
+    problem, _, failures = tried(
         lambda x: os.getpid() + ctypes.PyDLL(None).sleep(99 * int(x[0])), timeout=99
     )
     halt = Event()
+    child = problem.evaluate([0]).f.item()
     Timer(0.1, halt.set).start()
     assert (len(problem.search(X[1:], halt, failures)[0]), failures) == (0, {})
-    assert not psutil.pid_exists(int(trial.f.item()))
+    assert not psutil.pid_exists(int(child))

@@ -1,3 +1,4 @@
+import pickle
 import shutil
 import subprocess
 import sys
@@ -6,7 +7,7 @@ import pytest
 
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
-from swarm.evaluation.shipping import ship
+from swarm.evaluation.shipping.problems import ship
 from swarm.evaluation.sources import sources
 
 FILES = {
@@ -19,9 +20,10 @@ FILES = {
     "unrelated.py": "",
 }
 ACTOR = """
-import sys
-from swarm.evaluation.shipping import unship
-print(unship(sys.stdin.buffer.read()).evaluate([2]).f.item())
+import pickle, sys
+from swarm.evaluation.shipping.problems import arrived
+with pickle.load(sys.stdin.buffer).opened() as opened:
+    print(arrived(*opened).evaluate([2]).f.item())
 """
 
 
@@ -49,7 +51,7 @@ def test_sources_follow_imports_inside_functions(home):
     ],
 )
 def test_an_actor_needs_none_of_the_files(home, monkeypatch, fields, value):
-    data = ship(declare(Request(bounds=[(0, 9)], **fields)))
+    data = pickle.dumps(ship(declare(Request(bounds=[(0, 9)], **fields))).parcel)
     monkeypatch.chdir(home.parent)
     shutil.rmtree(home)
     assert float(subprocess.check_output([sys.executable, "-c", ACTOR], input=data)) == value

@@ -6,21 +6,15 @@ Nothing heavy is imported until `open` has put the user's environment in place.
 import gc
 import os
 import pickle
-import sys
+import signal
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from importlib import invalidate_caches
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import ray
 
-from swarm.base.modules import users_file
 from swarm.engines.ray.sockets import Keys, Sockets
-
-if TYPE_CHECKING:
-    from swarm.engines.ray.actor_loop import ActorLoop
-
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+from swarm.evaluation.shipping.parcel import Parcel
+from swarm.evaluation.shipping.surroundings import THREAD_LIMITS
 
 
 @dataclass(frozen=True)
@@ -28,41 +22,43 @@ class Briefing:
     """What every actor of a run is told."""
 
     plan: bytes
-    problem: bytes
+    """Its problem has no model: that is in the parcel."""
+    parcel: Parcel
+    guessed: bool
     homes: list[int]
     keys: Keys
     ports: tuple[int, int] | None
     coordinator: str
     eager: bool
-    folder: str
-    path: list[str]
-    environment: dict[str, str]
 
 
 class Actor:
+    """It takes one call at a time, so that the user's function runs on the main thread."""
+
     def __init__(self) -> None:
-        self._loop: ActorLoop | None = None
-        self._keys: Keys | None = None
-        self._own_path = list(sys.path)
+        self._run = ExitStack()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A pool's processes would inherit Ray's.
 
     def open(
         self, briefing: Briefing, past: bytes, number: int, cpus: float
     ) -> tuple[str, str, int]:
         """Get ready for a run. Returns the queue's address, the node's, and the process id."""
-        threads = max(1, int(cpus))
-        os.environ.update(dict.fromkeys(_THREAD_LIMITS, str(threads)))  # For external programs too.
-        self._take_on_surroundings(briefing)
+        threads, host = max(1, int(cpus)), ray.util.get_node_ip_address()
+        os.environ.update(dict.fromkeys(THREAD_LIMITS, str(threads)))  # For external programs too.
         gc.set_threshold(50_000)  # Imports make many objects, and little garbage.
+        shipped, moved = self._run.enter_context(briefing.parcel.opened())
 
         from threadpoolctl import threadpool_limits
 
         from swarm.engines.ray.actor_loop import ActorLoop
         from swarm.engines.warmup import warm_up
-        from swarm.evaluation.shipping import unship
+        from swarm.evaluation.shipping.problems import arrived
+        from swarm.evaluation.trial import shaped
 
-        plan = replace(pickle.loads(briefing.plan), problem=unship(briefing.problem))
-        host = ray.util.get_node_ip_address()
-        self._loop = loop = ActorLoop(
+        plan = pickle.loads(briefing.plan)
+        problem = replace(plan.problem, model=arrived(shipped, moved).model)
+        plan = replace(plan, problem=shaped(problem, problem.objectives, briefing.guessed))
+        loop = ActorLoop(
             plan,
             pickle.loads(past),
             number,
@@ -73,35 +69,16 @@ class Actor:
             briefing.eager,
             crowded=cpus < 1,
         )
-        self._keys = briefing.keys
+        self._loop = self._run.enter_context(closing(loop))
         warm_up(plan, loop.group.islands)
         threadpool_limits(threads)
         gc.freeze()  # Or a collection would walk all of Ray and numba in mid-search.
         return loop.queues.address, host, os.getpid()
 
     def run(self, seats: list[tuple[int, str]], floor: int, elapsed: float) -> bytes:
-        assert self._loop
         return self._loop.run(seats, floor, elapsed)
 
-    def halt(self, keys: Keys) -> None:
-        """Runs beside `run`, to reach the islands between two evaluations of a batch."""
-        loop = self._loop
-        if loop and keys == self._keys:
-            loop.halt.set()
-
     def close(self) -> None:
-        loop, self._loop, self._keys = self._loop, None, None
         gc.unfreeze()
-        if loop:
-            loop.close()
-
-    def _take_on_surroundings(self, briefing: Briefing) -> None:
-        os.environ.update(briefing.environment)
-        if Path(briefing.folder).is_dir():
-            os.chdir(briefing.folder)
-        sys.path[:] = dict.fromkeys(briefing.path + self._own_path)
-        # The user's files may have changed since this actor's last run.
-        for name, module in list(sys.modules.items()):
-            if name != "__main__" and users_file(module):
-                del sys.modules[name]
-        invalidate_caches()
+        self._run.close()
+        del self._loop

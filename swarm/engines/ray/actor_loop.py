@@ -10,10 +10,10 @@ import zmq
 from swarm.core.group import Group
 from swarm.core.plan import Plan
 from swarm.core.update import REFRESH, Past, Update
-from swarm.engines.ray.control import ActorLine
+from swarm.engines.ray.control import ActorLine, Bell
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Sockets
-from swarm.evaluation.declaration import release
+from swarm.evaluation.timeouts import release
 
 LONGEST_HOLD = 0.005
 """Seconds of work after which waiting messages are sent, however few iterations have passed."""
@@ -49,6 +49,8 @@ class ActorLoop:
         self.queues = Queues(number, self.group, self._sockets, host)
         self.queues.homes = homes
         self._line = ActorLine(number, self._sockets, coordinator)
+        self._bell = Bell(number, self._sockets, coordinator, self.halt)
+        self._bell.start()
         self._poller = zmq.Poller()
         self._poller.register(self.queues.inbound, zmq.POLLIN)
         self._poller.register(self._line.socket, zmq.POLLIN)
@@ -71,6 +73,7 @@ class ActorLoop:
         return self._write_up(full=True, save=self.plan.recorded).write()
 
     def close(self) -> None:
+        self._bell.close()
         self._sockets.close()
         release(self.plan.problem)
 

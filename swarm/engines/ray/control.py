@@ -7,6 +7,8 @@ pair of actors.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from socket import socketpair
+from threading import Event, Thread
 from typing import NamedTuple
 
 import msgpack
@@ -46,6 +48,28 @@ class ActorLine:
             yield Order(*msgpack.unpackb(self.socket.recv(), strict_map_key=False))
 
 
+class Bell(Thread):
+    """Sets `halt` at the coordinator's word, even while the islands are in mid-batch."""
+
+    def __init__(self, number: int, sockets: Sockets, address: str, halt: Event) -> None:
+        super().__init__(daemon=True)
+        self._socket = sockets.connect(zmq.DEALER, address, routing_id=b"bell %d" % number)
+        self._halt = halt
+        self._waker, self._alarm = socketpair()
+
+    def run(self) -> None:
+        self._socket.send(b"")  # So that the coordinator knows of it.
+        if self._socket in zmq.select([self._socket, self._alarm], [], [])[0]:
+            self._halt.set()
+
+    def close(self) -> None:
+        self._waker.send(b"!")
+        if self.is_alive():
+            self.join()
+        self._waker.close()
+        self._alarm.close()
+
+
 class CoordinatorLine:
     def __init__(self, sockets: Sockets, host: str) -> None:
         self._socket, self.address = sockets.listen(zmq.ROUTER, host, sndhwm=0, rcvhwm=0)
@@ -53,6 +77,7 @@ class CoordinatorLine:
         self._untold: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self._held: defaultdict[int, list[Order]] = defaultdict(list)
         self._heard: set[int] = set()
+        self._rung: set[bytes] = set()
 
     def updates(self, wait: float, most: int) -> Iterator[tuple[int, Update]]:
         """Up to `most` updates with their groups, waiting up to `wait` seconds for the first."""
@@ -61,8 +86,12 @@ class CoordinatorLine:
         for _ in range(most):
             if not ready(self._socket):
                 return
-            sender = int(self._socket.recv())
-            data, posted = msgpack.unpackb(self._socket.recv(), strict_map_key=False)
+            name, frame = self._socket.recv(), self._socket.recv()
+            if not frame:
+                if name in self._rung:
+                    self._socket.send_multipart([name, b""])
+                continue
+            sender, (data, posted) = int(name), msgpack.unpackb(frame, strict_map_key=False)
             for receiver, frames in posted.items():
                 self._posted[sender, receiver] += frames
                 self._untold[receiver][sender] = self._posted[sender, receiver]
@@ -74,6 +103,11 @@ class CoordinatorLine:
     def on_its_way(self, group: int) -> dict[int, int]:
         """The frames for `group` that it has not been told to expect yet."""
         return self._untold.pop(group, {})
+
+    def halt(self, group: int) -> None:
+        """Ring the group's `Bell`, now and again if it has yet to connect."""
+        self._rung.add(name := b"bell %d" % group)
+        self._socket.send_multipart([name, b""])
 
     def order(self, group: int, order: Order) -> None:
         if group in self._heard:

@@ -74,7 +74,7 @@ class CoordinatorLoop:
             members.vacate(seat)
         for seat in self._seats("searching"):
             self._order(seat, wait=False, stop=True)
-            seat.lease.handle.halt.remote(members.keys)
+            self.line.halt(seat.group)
         while self._seats("searching"):
             self._listen()
         for seat in self._seats("stopped"):

@@ -50,7 +50,7 @@ class Membership:
         needs: placement.Resources,
         restarts: int,
     ) -> None:
-        self.coordinator, self.keys = coordinator, briefing.keys
+        self.coordinator = coordinator
         self.seats = [Seat(number) for number in range(briefing.homes[-1] + 1)]
         for island, home in enumerate(briefing.homes):
             self.seats[home].islands.append(island)
@@ -150,6 +150,8 @@ class Membership:
         try:
             answer = ray.get(call)
         except RayTaskError as error:
+            if isinstance(error.cause, RunError):
+                raise error.cause from None
             raise RunError(f"an actor failed: {_cause(error.cause)}") from error
         except RayError as error:
             self.last_death = _cause(error)

@@ -32,8 +32,8 @@ _job: object = None
 _idle: defaultdict[str, list[Handle]] = defaultdict(list)
 
 
-def connect(address: str | None, announce: Callable[[str], None]) -> bool:
-    """Make sure of a Ray. True if it is the private one."""
+def connect(address: str | None, announce: Callable[[str], None]) -> None:
+    """Make sure of a Ray."""
     global _connection, _job
     address = address or os.environ.get("RAY_ADDRESS") or None
     with _lock:
@@ -48,7 +48,6 @@ def connect(address: str | None, announce: Callable[[str], None]) -> bool:
             announce("Joining the Ray cluster" if address else "Starting Ray")
             _connection = Connection(address)
         _job = _current_job()
-        return _connection is not None and _connection.address is None
 
 
 def is_ours() -> bool:
@@ -64,7 +63,6 @@ def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
     actor = _remote_actor.options(
         num_cpus=needs.cpus,
         num_gpus=needs.gpus,
-        max_concurrency=2,
         # An actor that reserves nothing goes to a random node, unless its affinity is hard.
         scheduling_strategy=NodeAffinitySchedulingStrategy(
             node, soft=any(needs), _spill_on_unavailable=any(needs)

@@ -13,8 +13,10 @@ import socket
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Callable, Iterator, MutableMapping
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +25,7 @@ from ray._private import ray_constants, worker
 
 from swarm.base.errors import InputError, RunError
 from swarm.base.processes import guarded, private_folder
+from swarm.evaluation.shipping.surroundings import borrowed
 
 _LONGEST_FOLDER = 36
 """Ray adds about 70 characters to it, and the path of a Unix socket holds 107."""
@@ -63,6 +66,7 @@ def _start(folder: Path) -> None:
     _forget_token()
     try:
         with (
+            borrowed,
             _patched(os.environ, environment),
             _patched(vars(ray_constants), {"ENABLE_RAY_CLUSTER": False}),
         ):
@@ -97,10 +101,30 @@ def _init(address: str, **options: Any) -> None:
             warnings.catch_warnings(action="ignore"),
             _patched(vars(ray_constants), {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}),
         ):
-            ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+            quiet: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+            _on_a_lasting_thread(partial(ray.init, address, **quiet, **options))
     finally:  # Ray takes the signal over.
         if terminate is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, terminate)
+
+
+def _on_a_lasting_thread(call: Callable[[], object]) -> None:
+    """Linux ends Ray's processes when the thread that started them ends, and Ray then ends us."""
+    if threading.current_thread() is threading.main_thread():
+        call()
+        return
+    outcome: Future[object] = Future()
+
+    def live() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+        else:
+            threading.Event().wait()
+
+    threading.Thread(target=live, name="swarm-ray", daemon=True).start()
+    outcome.result()
 
 
 def _print_nothing(*_: object, **__: object) -> None:

@@ -1,0 +1,5 @@
+import beam
+
+
+def stress(x):
+    return 3 - beam.last

@@ -1,0 +1,1 @@
+shared = {"target": 1.0}
