@@ -249,3 +249,36 @@ def test_front_quality_on_dtlz2(algorithm, population, limit):
 
 def test_every_setting_has_a_typed_keyword():
     assert Keywords.__annotations__.keys() == Settings.model_fields.keys()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"problem": lambda x: np.ma.masked_less(x, 1).mean()},
+        {"problem": lambda x: [np.ma.masked_less(x, 1)[0]]},
+        {"problem": lambda x: np.ma.masked_less(x[:, 0], 1), "vectorized": True},
+        {"problem": sum, "constraints": lambda x: -np.ma.masked_less(x, 1)},
+    ],
+)
+def test_a_masked_value_is_no_value(given):
+    result = run(bounds=[(0, 5)], evaluations=1000, **given)
+    assert result.fun == pytest.approx(1, abs=0.01)
+    assert result.skipped
+
+
+def test_a_constraint_that_goes_without_args_is_named():
+    def floor(x, least=1.0):
+        return least - x[0]
+
+    result = run(lambda x, least: x[0], BOX, args=(3,), constraints=[floor], iterations=2)
+    assert "floor" in result.notes[0]
+    assert "args" in result.notes[0]
+
+
+def test_a_run_that_mostly_failed_says_so_first():
+    def fussy(x):
+        return 1 / (len(calls.append(0) or calls) % 20 == 1)
+
+    calls = []
+    result = run(fussy, BOX, on_error="skip", evaluations=200)
+    assert result.message.startswith("190 of 200 evaluations failed; ")

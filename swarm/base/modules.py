@@ -34,6 +34,7 @@ def is_users(module: ModuleType) -> bool:
     return values.get("__spec__") is None
 
 
+@lru_cache(maxsize=8192)
 def is_installed(place: str, name: str) -> bool:
     """Whether the module `name`, in that file or folder, is none of the user's own."""
     top = name.partition(".")[0]
@@ -47,7 +48,6 @@ def in_a_library_folder(place: str) -> bool:
     return installed or place.startswith(_STANDARD_LIBRARY)
 
 
-@lru_cache(maxsize=4096)
 def _has_a_record(place: str, top: str) -> bool:
     """`pip install --target` puts a package anywhere, but lists its files beside it."""
     path = Path(place)

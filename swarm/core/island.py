@@ -74,8 +74,6 @@ class Island:
     def search(self, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate a population's worth of points. False if `halt` came first: call it again."""
         now, role = self.standing, self.role
-        if not (now.iteration or self._repeat_trial(halt, failures)):
-            return False
         while now.spent < role.population and (now.nfev < role.quota or now.answered is not None):
             if now.asked is None:
                 now.asked = self.optimiser.ask(self.progress())
@@ -142,7 +140,7 @@ class Island:
             progress = now.nfev / self.role.quota
         return progress if progress < 1 else 1.0
 
-    def _repeat_trial(self, halt: Event, failures: dict[str, int]) -> bool:
+    def _repeat_trial(self, asked: Matrix, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate the caller's last points again, if that is due. False if `halt` came first."""
         now, opening, problem = self.standing, self.plan.opening, self.plan.problem
         if self.number or not opening.repeat or now.nfev != opening.nfev or now.answered is None:
@@ -155,13 +153,16 @@ class Island:
             now.nfev += len(values[0])
             return values if len(values[0]) else None
 
-        x = opening.repeated
+        x, rest = opening.repeated, asked[len(opening.trial) :]
+        wanted = np.array_equal(rest[: len(x)], x)
+        if wanted and getattr(problem.model, "vectorized", False):  # It takes them in one call.
+            x = rest[: int(min(len(rest), self.role.quota - now.nfev))]
         if (values := again(x, failures)) is None:
             return False
-        got = outputs(values)
+        got = outputs(values)[: opening.repeat]
         solutions, unusable = problem.minimised(x, *values)
         now.skipped += unusable
-        if np.array_equal(self.role.start[len(opening.trial) :][: len(x)], x):
+        if wanted:
             now.answered = Solutions.join([now.answered, solutions])
         if self.plan.reference:
             self.finding = examine(self.plan.reference, got, problem, lambda x: again(x, {}))
@@ -171,6 +172,8 @@ class Island:
     def _evaluate(self, x: Matrix, halt: Event, failures: dict[str, int]) -> Solutions | None:
         """The values of `x`, or None while some are still to come."""
         now, problem = self.standing, self.plan.problem
+        if not (now.iteration or self._repeat_trial(x, halt, failures)):
+            return None
         due = x if now.answered is None else x[len(now.answered) :]
         if cut := now.nfev + len(due) > self.role.quota:
             due = due[: int(self.role.quota) - now.nfev]

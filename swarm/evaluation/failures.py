@@ -1,6 +1,7 @@
 """Evaluations that fail: which may be skipped, and how they are counted."""
 
 from collections.abc import Callable
+from itertools import chain
 from threading import Event
 
 import numpy as np
@@ -64,6 +65,7 @@ def in_turn(
 
 def padded(rows: list[list[float]]) -> Matrix:
     """Constraint values as a table. A failed point has none, and any point may have fewer."""
-    width = max(map(len, rows), default=0)
-    full = [row if len(row) == width else row + [0.0] * (width - len(row)) for row in rows]
-    return np.array(full, dtype=np.float64).reshape(len(rows), width)
+    widths = set(map(len, rows))
+    width = max(widths, default=0)
+    full = rows if len(widths) == 1 else [row + [0.0] * (width - len(row)) for row in rows]
+    return np.fromiter(chain.from_iterable(full), np.float64).reshape(len(rows), width)

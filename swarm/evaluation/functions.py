@@ -72,7 +72,7 @@ class Functions:
     ) -> None:
         objective, args, halted = self.objective, self.args, halt.is_set
         plain = float if self.objectives == 1 else ()
-        constrained = bool(self.constraints)
+        constraints = self.constraints
         for point in x.copy():
             if halted():
                 break
@@ -80,8 +80,16 @@ class Functions:
                 value = objective(point, *args) if args else objective(point)
                 if not isinstance(value, plain):
                     value = self._checked(value, x[len(f)])
-                if constrained:
-                    g.append(self._limits(x[len(f)]))
+                if constraints:
+                    row = []
+                    for constraint, its_args in constraints:
+                        copy = x[len(f)].copy()
+                        limit = constraint(copy, *its_args) if its_args else constraint(copy)
+                        if isinstance(limit, float):
+                            row.append(limit)
+                        else:
+                            row += _limits(limit, x[len(f)]).ravel().tolist()
+                    g.append(row)
             except (Exception, SystemExit) as error:
                 value = self._failed(error, x[len(f), None], failures).squeeze()
                 g.append([])
@@ -115,13 +123,6 @@ class Functions:
                 point.tolist(),
             )
         return numbers.item() if numbers.size == 1 else numbers.ravel()
-
-    def _limits(self, point: Vector) -> list[float]:
-        row = []
-        for constraint, args in self.constraints:
-            value = constraint(point.copy(), *args)
-            row += [value] if isinstance(value, float) else _limits(value, point).ravel().tolist()
-        return row
 
     def _all_at_once(self, x: Matrix) -> Values:
         values = _numbers(self.objective(x.copy(), *self.args), "the objective", x[0])

@@ -43,3 +43,36 @@ def test_every_kernel_loads_without_the_compiler():
         return subprocess.check_output([sys.executable, "-c", EVERYTHING], text=True)
 
     assert "False\n" in (run() for _ in range(2)), "the second run has nothing to compile"
+
+
+OUTER = """
+from inner import STEP, inner
+from swarm.base.kernel import kernel
+
+@kernel
+def outer(x):
+    return inner(x) + STEP
+
+print(outer(1), sum(outer.stats.cache_hits.values()))
+"""
+INNER = (
+    "from swarm.base.kernel import kernel\nSTEP = {}\n@kernel\ndef inner(x):\n    return {} * x\n"
+)
+
+
+def test_a_cached_kernel_follows_what_it_calls_and_outlives_damage(tmp_path):
+    def run(step, factor, before=""):
+        (tmp_path / "inner.py").write_text(INNER.format(step, factor))
+        words = [sys.executable, "-B", "-c", f"{before}import outer"]
+        return subprocess.check_output(words, cwd=tmp_path, text=True).split()
+
+    (tmp_path / "outer.py").write_text(OUTER)
+    assert run(10, 2) == ["12", "0"]
+    assert run(10, 2) == ["12", "1"]
+    assert run(10, 3) == ["13", "0"]
+    for file in tmp_path.rglob("*.nb?"):
+        file.write_bytes(file.read_bytes()[:30])
+    assert run(10, 3) == ["13", "0"]
+    full = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (600, 600)); "
+    assert run(20, 3, full) == ["23", "0"]
+    assert run(20, 3) == ["23", "0"]

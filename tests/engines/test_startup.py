@@ -120,3 +120,22 @@ swarm.minimize("cec2008-sphere", engine="inline", iterations=2)
 print("ray" in sys.modules, "zmq" in sys.modules)
 """
     assert run_script(source).stdout == "False False\n"
+
+
+THREADS = """
+import threading, time, psutil, swarm
+
+def solve():
+    print(swarm.minimize(lambda x: x[0] ** 2, [(-1, 1)], islands=1, evaluations=200).success)
+
+request = threading.Thread(target=solve)
+request.start()
+request.join()
+time.sleep(0.5)  # Linux has signalled by then, if it is going to.
+assert all(each.status() != psutil.STATUS_ZOMBIE for each in psutil.Process().children())
+solve()
+"""
+
+
+def test_the_first_run_may_come_from_a_thread_that_ends(run_script):
+    assert run_script(THREADS).stdout == "True\nTrue\n"

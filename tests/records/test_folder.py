@@ -84,7 +84,7 @@ def test_a_full_disk_is_named_and_leaves_no_half_file(tmp_path, monkeypatch):
     ("name", "change", "hint"),
     [
         ("run.json", None, "not a run folder"),
-        ("run.json", lambda _: '{"format": 2}', "upgrade"),
+        ("run.json", lambda _: '{"format": 99}', "upgrade"),
         ("run.json", lambda _: "[]", "damaged"),
         ("run.json", lambda _: "", "empty"),
         ("result.json", None, "not finished"),

@@ -26,7 +26,7 @@ class Contents(NamedTuple):
     def read(self, buffers: dict[bytes, bytes]) -> tuple[Any, object]:
         """The object, and something to hold on to for as long as it is used."""
         import_all(self.order)
-        series = Series(Scope(imports=True), buffers, value_of)
+        series = Series(Scope(only=self.modules), buffers, value_of)
         overlay = Overlay(series)
         for name, entries in self.modules.items():
             overlay.lay(entries, sys.modules[name], name)

@@ -62,7 +62,8 @@ def importable(sources: Mapping[str, Source], locate: Callable[[str], str]) -> I
         yield
     finally:
         sys.meta_path.remove(finder)
-        for name, module in list(sys.modules.items()):
+        for name in sys.modules.keys() - before.keys():
+            module = sys.modules[name]
             if name in sources or users_file(module) or hasattr(type(module), "rebuilt"):
                 del sys.modules[name]
         sys.modules.update(before)

@@ -21,7 +21,7 @@ class Parcel:
     files: dict[str, bytes] = field(repr=False)
     """Copies, for a machine that lacks them: of the sources, and of a command's small files."""
     versions: list[bytes] = field(repr=False)
-    """The contents with modules to import, and then with all by value. The first that loads."""
+    """The contents with ever fewer modules to import. The first that loads is used."""
     buffers: dict[bytes, bytes] = field(repr=False)
 
     @contextmanager

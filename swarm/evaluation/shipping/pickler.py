@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
-from cloudpickle.cloudpickle import _dynamic_class_reduce
+from cloudpickle.cloudpickle import _class_reduce, _dynamic_class_reduce
 
 from swarm.evaluation.shipping import reducers
 from swarm.evaluation.shipping.reducers import Namespace, Recipe
@@ -134,7 +134,7 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         module = sys.modules.get(kind.__module__)
         if not (module and self._is_users(kind)):
             by_name = found_by_name(kind) or kind.__module__ == "builtins"
-            return cloudpickle.Pickler.reducer_override(self, kind) if by_name else _by_value(kind)
+            return _built_in(kind) if by_name else _by_value(kind)
         home = self._scope.home(vars(module))
         if found_by_name(kind):
             if not isinstance(home, Namespace):
@@ -163,6 +163,12 @@ def found_by_name(value: Any) -> bool:
         return reduce(getattr, value.__qualname__.split("."), module) is value
     except (AttributeError, KeyError):
         return False
+
+
+def _built_in(kind: type) -> Recipe | None:
+    """Types such as that of a function, which `builtins` does not hold under their names."""
+    recipe = _class_reduce(kind) if kind.__module__ == "builtins" else NotImplemented
+    return None if recipe is NotImplemented else recipe
 
 
 def _by_value(kind: type) -> Recipe:

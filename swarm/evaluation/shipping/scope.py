@@ -3,7 +3,7 @@
 import dis
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from types import CodeType, FunctionType, ModuleType
@@ -30,10 +30,10 @@ def note_scripts() -> None:
 
 
 class Scope:
-    """Without `imports`, every module of the user's travels by value, as scripts always do."""
+    """`only` names the modules that may be imported. The rest travel by value, as scripts do."""
 
-    def __init__(self, imports: bool) -> None:
-        self._imports = imports
+    def __init__(self, only: Container[str] | None = None) -> None:
+        self._only = only
         self._namespaces: dict[int, Namespace] = {}
         self._users: dict[ModuleType, bool] = {}
         self.imported: dict[str, ModuleType] = {}
@@ -61,7 +61,7 @@ class Scope:
             assert listed
             if not self.is_users(listed):
                 return listed
-            if self._imports and _can_be_imported(listed):
+            if (self._only is None or listed.__name__ in self._only) and _can_be_imported(listed):
                 return self.imported.setdefault(listed.__name__, listed)
             module = listed
         namespace = self._namespaces.setdefault(id(values), Namespace(values))

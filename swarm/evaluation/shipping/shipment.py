@@ -9,6 +9,7 @@ from pathlib import Path
 
 from swarm.base.modules import users_file
 from swarm.evaluation.imports import files_along, module_names, statements_in, users_folders
+from swarm.evaluation.shipping.attributes import Entry
 from swarm.evaluation.shipping.contents import Writer
 from swarm.evaluation.shipping.importer import Source
 from swarm.evaluation.shipping.parcel import Parcel
@@ -27,13 +28,13 @@ class Shipment:
         self.variables = Variables()
         self.variables.tolerate("its own object or args", {"": state}, "")
         load, buffers = (root, Modes.here()), dict[bytes, bytes]()
-        by_value = Writer(Scope(imports=False), buffers, self.variables.tolerate)
+        by_value = Writer(Scope(only=()), buffers, self.variables.tolerate)
         versions = []
-        with suppress(Exception):  # Only the other version is needed.
+        with suppress(Exception):  # Only the first version is needed.
             versions = [by_value.write(load)]
             if by_value.scope.dynamic:
                 versions = [by_value.write(load, users_modules())]
-        by_import = Writer(Scope(imports=True), buffers, value_of)
+        by_import = Writer(Scope(), buffers, value_of)
         further = users_modules() if by_value.scope.dynamic else self.variables.makers()
         try:
             first = by_import.write(load, further)
@@ -41,6 +42,10 @@ class Shipment:
             raise self.variables.refusal(name, error) from None
         self.left_behind = by_import.left_behind
         """The values that cannot be copied, for which the receiver's import must make its own."""
+        needy = {name for name, entries in first.modules.items() if not _copied(entries)}
+        if needy and len(needy) < len(first.modules):
+            with suppress(Exception):
+                versions.insert(0, Writer(Scope(needy), buffers, value_of).write(load, further))
         sources = _sources(by_import.scope)
         copies = {each.file: each.text for each in sources.values() if each.file}
         self.parcel = Parcel(
@@ -50,6 +55,12 @@ class Shipment:
             [pickle.dumps(each) for each in (first, *versions * bool(first.modules))],
             buffers,
         )
+
+
+def _copied(entries: list[Entry]) -> bool:
+    return all(
+        e.pickle or (e.kind.startswith("class ") and _copied(e.parts or [])) for e in entries
+    )
 
 
 def _sources(scope: Scope) -> dict[str, Source]:

@@ -49,7 +49,7 @@ class _Printer(Pickler):
 
     def __init__(self) -> None:
         self.checksum, self.random = 0, False
-        series = Series(Scope(imports=False), {}, lambda *_: None)
+        series = Series(Scope(only=()), {}, lambda *_: None)
         super().__init__(self, series, self.write)
 
     def write(self, data: Any) -> bool:
