@@ -9,15 +9,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm.base.arrays import Mask, Matrix, Vector
-from swarm.base.errors import InputError
+from swarm.base.arrays import Mask, Matrix, Values, Vector
+from swarm.base.errors import Failures, InputError
 from swarm.base.kernel import light_kernel
 from swarm.problems.solutions import Solutions
-
-Failures = dict[str, int]
-"""How many evaluations were skipped, by reason."""
-
-Values = tuple[Matrix, Matrix | None]
 
 
 class Model(Protocol):

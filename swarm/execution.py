@@ -37,7 +37,7 @@ def carry_out(monitor: Monitor, since: float, shipment: Shipment | None) -> Resu
 
             final = engine.run(monitor, shipment.parcel)
     finally:
-        release(coordinator.plan.problem)
+        release(coordinator.plan.problem.model)
     if isinstance(coordinator.failure, MismatchError) or not len(final.best):
         raise coordinator.failure or why_nothing(coordinator.plan, final)
     result = result_of(coordinator.plan, final, settings, monitor.began - since, monitor.notes)

@@ -118,7 +118,7 @@ def replay(
         except Divergence as error:
             divergence = str(error)
         finally:
-            release(plan.problem)
+            release(plan.problem.model)
         final = replace(
             coordinator.checkpoint(perf_counter() - began, exact=True),
             ending="failed" if divergence else record.ending,

@@ -9,3 +9,6 @@ Vector: TypeAlias = NDArray[np.float64]
 Matrix: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.int64]
+
+Values: TypeAlias = tuple[Matrix, Matrix | None]
+"""A row of objective values for each point, and one of constraint values if there are any."""

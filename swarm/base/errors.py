@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+Failures = dict[str, int]
+"""How many evaluations were skipped, by reason."""
+
 
 class InputError(ValueError):
     """The request cannot work as given. The message is one line: the cause and the way out."""

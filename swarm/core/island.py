@@ -9,13 +9,12 @@ from zlib import crc32
 import numpy as np
 
 from swarm.algorithms.optimiser import Adaptive
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Values
 from swarm.core.message import Message
 from swarm.core.packing import pack, revive, unpack
 from swarm.core.plan import Plan
 from swarm.core.update import Score
 from swarm.evaluation.crosscheck import Finding, examine, outputs
-from swarm.problems.problem import Values
 from swarm.problems.solutions import Solutions
 
 
@@ -165,7 +164,7 @@ class Island:
         if wanted:
             now.answered = Solutions.join([now.answered, solutions])
         if self.plan.reference:
-            self.finding = examine(self.plan.reference, got, problem, lambda x: again(x, {}))
+            self.finding = examine(self.plan.reference, got, lambda x: again(x, {}))
             now.nfev += self.finding.steady and now.nfev < self.role.quota  # The caller's repeat.
         return True
 

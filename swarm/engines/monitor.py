@@ -14,7 +14,7 @@ from swarm.core.result import Ending, Progress
 from swarm.core.result_building import ending_of, progress_of
 from swarm.core.settings import Settings
 from swarm.core.update import REFRESH
-from swarm.evaluation.crosscheck import Crosscheck
+from swarm.evaluation.diagnosis import Diagnosis
 from swarm.records.folder import RunFolder
 
 Callback = Callable[[Progress], object]
@@ -31,7 +31,7 @@ class Monitor:
     callback: Callback | None = None
     watch: Watch | None = None
     folder: RunFolder | None = None
-    check: Crosscheck | None = None
+    check: Diagnosis | None = None
 
     def __post_init__(self) -> None:
         self.halt = threading.Event()

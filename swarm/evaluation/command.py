@@ -16,13 +16,12 @@ from typing import Any
 
 import numpy as np
 
-from swarm.base.arrays import Mask, Matrix, Vector
-from swarm.base.errors import InputError, ObjectiveError
+from swarm.base.arrays import Mask, Matrix, Values, Vector
+from swarm.base.errors import Failures, InputError, ObjectiveError
 from swarm.base.processes import ending, private_folder
 from swarm.evaluation import program
 from swarm.evaluation.failures import GUESSED, MistakeError, in_turn
 from swarm.evaluation.functions import Functions
-from swarm.problems.problem import Failures, Values
 
 # Fortran writes 1.0D0, and leaves the letter out of a three-digit exponent: 0.1-100.
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[-+]?\d+$)|(?<=\d)(?=[-+]\d{3}$)")

@@ -6,9 +6,8 @@ from threading import Event
 
 import numpy as np
 
-from swarm.base.arrays import Matrix
-from swarm.base.errors import ObjectiveError
-from swarm.problems.problem import Failures, Values
+from swarm.base.arrays import Matrix, Values
+from swarm.base.errors import Failures, ObjectiveError
 
 MOST_REASONS = 10
 GUESSED = " (the first points all failed, so 1 was assumed: pass objectives)"

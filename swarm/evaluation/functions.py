@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from swarm.base.arrays import Matrix, Vector
-from swarm.base.errors import ObjectiveError
+from swarm.base.arrays import Matrix, Values, Vector
+from swarm.base.errors import Failures, ObjectiveError
 from swarm.base.modules import users_file
 from swarm.evaluation.failures import GUESSED, MistakeError, ShapeError, count, padded
-from swarm.problems.problem import Failures, Values
 
 Function = Callable[..., Any]
 

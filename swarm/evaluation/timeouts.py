@@ -7,14 +7,13 @@ from multiprocessing.connection import Connection
 from threading import Event
 from typing import Any
 
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Values
 from swarm.base.children import Child
-from swarm.base.errors import ObjectiveError, RunError
+from swarm.base.errors import Failures, ObjectiveError, RunError
 from swarm.evaluation.failures import in_turn
 from swarm.evaluation.functions import Functions
 from swarm.evaluation.shipping.parcel import Parcel
 from swarm.evaluation.shipping.shipment import Shipment
-from swarm.problems.problem import Failures, Problem, Values
 
 
 class Sandbox:
@@ -105,10 +104,10 @@ class Isolated:
         return values
 
 
-def release(problem: Problem) -> None:
+def release(model: object) -> None:
     """End the process that a function with a timeout keeps between its calls."""
-    if isinstance(problem.model, Isolated):
-        problem.model.sandbox.close()
+    if isinstance(model, Isolated):
+        model.sandbox.close()
 
 
 def serve(parent: Connection) -> None:

@@ -9,18 +9,19 @@ from time import perf_counter
 
 import numpy as np
 
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Values
 from swarm.base.children import Child
-from swarm.base.errors import InputError, ObjectiveError
+from swarm.base.errors import Failures, InputError, ObjectiveError
 from swarm.evaluation.command import Command
-from swarm.evaluation.crosscheck import Crosscheck, Reference, outputs
+from swarm.evaluation.crosscheck import Reference, outputs
 from swarm.evaluation.declaration import functions_of
+from swarm.evaluation.diagnosis import Diagnosis
 from swarm.evaluation.failures import ShapeError
 from swarm.evaluation.functions import Functions
 from swarm.evaluation.request import MOST_OBJECTIVES, Request
 from swarm.evaluation.shipping.shipment import Shipment
 from swarm.evaluation.timeouts import Isolated
-from swarm.problems.problem import Failures, Problem, Values
+from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
 UsersModel = Functions | Isolated | Command
@@ -35,7 +36,7 @@ class Trial:
     """With its number of objectives, and their directions."""
     solutions: Solutions
     failures: Failures
-    check: Crosscheck | None = None
+    check: Diagnosis | None = None
     unused: int = 0
     """Further calls, which failed in a fork and were made again."""
 
@@ -79,8 +80,11 @@ def try_out(
         )
     problem = _directed(shaped(problem, objectives, guessed=not known), request)
     repeats = int(np.clip(REPEATING / (perf_counter() - began), 2, 30)) if shipment else 0
-    reference = Reference(batch, outputs((f, g)), repeats) if caller.exact else None
-    check = Crosscheck(problem, reference, caller.again, shipment, caller.changed())
+    nudged = problem.valid(np.nextafter(batch, (problem.low + problem.high) / 2))
+    reference = (
+        Reference(problem.valid(batch), outputs((f, g)), nudged, repeats) if caller.exact else None
+    )
+    check = Diagnosis(problem, reference, caller.again, shipment, caller.changed())
     failed = Solutions.unevaluated(x[:start], objectives)
     solutions = Solutions.join([failed, problem.minimised(batch, f, g)[0]])
     return Trial(problem, solutions, failures, check, caller.unused)

@@ -12,7 +12,7 @@ from time import monotonic
 
 from swarm.base.errors import InputError
 from swarm.engines.warmup import CompileNotice
-from swarm.evaluation.crosscheck import Crosscheck
+from swarm.evaluation.diagnosis import Diagnosis
 from swarm.studies import design, journal, local, results_csv
 from swarm.studies.findings import Findings, Run
 from swarm.studies.grid import Grid, lay_out
@@ -134,7 +134,7 @@ def _missing_runs(grid: Grid, known: list[Run]) -> Generator[Run, None, None]:
 
 def _checked(
     jobs: Iterable[Job],
-    checks: dict[str, Crosscheck],
+    checks: dict[str, Diagnosis],
     spread: Callable[[Iterator[Task]], Generator[Run | Verified, None, None]],
 ) -> Iterator[Run]:
     """A case's check goes before its first run, and none of its runs counts until that is back."""

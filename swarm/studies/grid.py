@@ -14,8 +14,8 @@ from swarm.core import planning
 from swarm.core.settings import Settings
 from swarm.engines.warmup import warm_up
 from swarm.evaluation.command import Command
-from swarm.evaluation.crosscheck import Crosscheck
 from swarm.evaluation.declaration import declare
+from swarm.evaluation.diagnosis import Diagnosis
 from swarm.evaluation.request import Request
 from swarm.evaluation.shipping.problems import ship
 from swarm.evaluation.shipping.shipment import Shipment
@@ -42,7 +42,7 @@ class Cell:
     varied: Table
     problem: Problem
     shipment: Shipment
-    check: Crosscheck | None
+    check: Diagnosis | None
     keywords: Table
     address: str | None
     """The cluster over which inline runs are spread."""
@@ -145,7 +145,7 @@ def _cells(
         given = _merged(design, case.settings)
         request = Request(**{key: given[key] for key in PROBLEM_KEYS if key in given})
         problem, trial = declare(request), None
-        shipment = ship(problem)
+        shipment = ship(problem, whole=True)
         paths = sources(request, problem)
         own = {"maximize": request.maximize, "on_error": request.on_error}
         if isinstance(problem.model, Command):
@@ -182,7 +182,7 @@ def _tried(problem: Problem, request: Request, settings: Settings, shipment: Shi
     try:
         return try_out(problem, request, planning.trial_points(settings, problem), shipment)
     finally:
-        release(problem)
+        release(problem.model)
 
 
 def _merged(design: Design, *layers: Table) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
 
@@ -10,13 +10,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from swarm.api import minimize
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Matrix, Values
 from swarm.base.errors import InputError, ObjectiveError, RunError
 from swarm.evaluation.crosscheck import Finding, Reference, examine, outputs
 from swarm.evaluation.shipping.parcel import Parcel
 from swarm.evaluation.shipping.problems import arrived
 from swarm.evaluation.timeouts import release
-from swarm.problems.problem import Problem, Values
+from swarm.problems.problem import Problem
 from swarm.studies.condensing import run_of
 from swarm.studies.findings import Run
 
@@ -62,12 +62,12 @@ class Check:
     def run(self, problem: Problem) -> Verified:
         def evaluate(x: Matrix) -> Values:
             try:
-                return problem.model.values(problem.valid(x), Event(), {})
+                return problem.model.values(x, Event(), {})
             except ObjectiveError:
                 return np.full((len(x), 1), np.nan), None
 
         got = outputs(evaluate(self.reference.x))
-        return Verified(self.case, examine(self.reference, got, problem, evaluate))
+        return Verified(self.case, examine(self.reference, got, evaluate))
 
     def failed(self, error: str) -> Verified:
         return Verified(self.case, None)  # The case's runs will say why.
@@ -81,6 +81,6 @@ def opened(parcel: Parcel) -> Iterator[Problem]:
     """In a process that shares the machine with others, and so keeps to one thread."""
     with parcel.opened() as (problem, moved), threadpool_limits(1):
         try:
-            yield arrived(problem, moved)
+            yield replace(problem, model=arrived(problem.model, moved))
         finally:
-            release(problem)
+            release(problem.model)

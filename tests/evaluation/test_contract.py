@@ -10,12 +10,11 @@ import pytest
 
 WITHOUT_FILES = """
 import json, pickle, sys
-from swarm.evaluation.shipping.problems import arrived
 
 found = {}
 for name, parcel in pickle.load(sys.stdin.buffer).items():
-    with parcel.opened() as opened:
-        tried = arrived(*opened).evaluate([[2.5], [3.0], [3.5]])
+    with parcel.opened() as (problem, _):
+        tried = problem.evaluate([[2.5], [3.0], [3.5]])
         found[name] = sorted(zip(tried.violation, tried.f[:, 0], tried.x[:, 0]))[0][2]
 print(json.dumps(found))
 """

@@ -75,7 +75,7 @@ def test_a_timeout_survives_hangs_in_c_and_crashes():
     assert np.isinf(f).tolist() == [False, False, True, True, True, False]
     for reason, part in zip(failures, ["timed out", "signal 9", "ZeroDivision"], strict=True):
         assert part in reason
-    release(problem)
+    release(problem.model)
     assert not any(psutil.pid_exists(int(pid)) for pid in f[[0, 5]])
 
 

@@ -20,10 +20,10 @@ FILES = {
     "unrelated.py": "",
 }
 ACTOR = """
-import pickle, sys
+import pickle, sys, threading, numpy
 from swarm.evaluation.shipping.problems import arrived
 with pickle.load(sys.stdin.buffer).opened() as opened:
-    print(arrived(*opened).evaluate([2]).f.item())
+    print(arrived(*opened).values(numpy.array([[2.0]]), threading.Event(), {})[0].item())
 """
 
 

@@ -56,7 +56,7 @@ class Actor:
         from swarm.evaluation.trial import shaped
 
         plan = pickle.loads(briefing.plan)
-        problem = replace(plan.problem, model=arrived(shipped, moved).model)
+        problem = replace(plan.problem, model=arrived(shipped, moved))
         plan = replace(plan, problem=shaped(problem, problem.objectives, briefing.guessed))
         loop = ActorLoop(
             plan,

@@ -75,7 +75,7 @@ class ActorLoop:
     def close(self) -> None:
         self._bell.close()
         self._sockets.close()
-        release(self.plan.problem)
+        release(self.plan.problem.model)
 
     def _search(self) -> None:
         group, plan = self.group, self.plan

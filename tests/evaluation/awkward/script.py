@@ -219,7 +219,9 @@ if (way := sys.argv[1]) == "study":
     design = {"runs": 1, "run": SEARCH | {"engine": "inline"}, "case": cases}
     found = {run.case: run.error or run.fun for run in swarm.study(design, "study").runs}
 elif way == "parcels":
-    parcels = {name: ship(declare(Request(**case))).parcel for name, case in CASES.items()}
+    parcels = {
+        name: ship(declare(Request(**case)), whole=True).parcel for name, case in CASES.items()
+    }
     Path("parcels").write_bytes(pickle.dumps(parcels))
     found = {}
 else:
