@@ -1,10 +1,12 @@
 """A team of unlike searchers, chosen from what the problem declares and dealt around the islands.
 
-With fewer islands than searchers, those for one objective take turns on an island.
+With fewer islands than searchers, those for one objective take turns on an island. With
+workers they all run at once on each (see `parts.streams`).
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import ceil
 
 import numpy as np
@@ -12,8 +14,10 @@ from pydantic import Field
 
 from swarm import algorithms
 from swarm.algorithms import bfgs, cmaes, compass, lshade, nsga3
-from swarm.algorithms.optimiser import FEWEST_CHOSEN, Algorithm, Context, Optimiser, Outline
+from swarm.algorithms.optimiser import FEWEST_CHOSEN, Algorithm, Context, Optimiser, Outline, Stream
+from swarm.algorithms.parts.generations import by_tournament
 from swarm.algorithms.parts.relay import WARM_UP_STEPS, Relay, Search
+from swarm.algorithms.parts.streams import Breeder, Team
 from swarm.base.errors import unknown
 
 SEARCHES: dict[str, Callable[[Context], Search]] = {
@@ -42,12 +46,42 @@ def team(context: Context, options: Options) -> list[str]:
     if options.without and options.without not in (*SEARCHES, *FRONT_TEAM):
         raise unknown("searcher", options.without, dict.fromkeys([*SEARCHES, *FRONT_TEAM]))
     names = [name for name in names if name != options.without]
+    if context.workers:
+        return _for_workers(names, context)
     dealt = names[context.index % len(names) :: context.peers]
     return dealt if context.objectives == 1 else dealt[:1]
 
 
+def _for_workers(names: list[str], context: Context) -> list[str]:
+    """Every island has the whole team, and more descents at once as the workers allow."""
+    names = list(dict.fromkeys(names))
+    if context.objectives > 1:
+        return names
+    rounds = context.evaluations / context.workers
+    helpers = [name for name in reversed(names) if name != "cmaes"]
+    if context.workers < 3 * context.variables and rounds < 2000 and len(helpers) > 1:
+        helpers = [name for name in helpers if name != "lshade"]
+    further = min(context.workers // (4 * context.variables), 8)
+    return ["cmaes", *helpers, *["bfgs"] * (further * ("bfgs" in names))]
+
+
+def _stream(
+    names: list[str], context: Context, options: Options, rng: np.random.Generator
+) -> Stream:
+    if context.objectives == 1:
+        helpers = [SEARCHES[name] for name in dict.fromkeys(names[1:])]
+        roaming = [partial(bfgs.Bfgs, roaming=True)] * (len(names[1:]) - len(helpers))
+        return Team([*helpers, *roaming], context, rng)
+    size = options.front or _front_size(context.objectives)
+    inner = nsga3.build(by_tournament, context, nsga3.CrossingOptions.parse({"front": size}), rng)
+    breeds = {"nsga3": by_tournament, "nsga3-de": nsga3.differed}
+    return Breeder(inner, [breeds[name] for name in names], context)
+
+
 def build(context: Context, options: Options, rng: np.random.Generator) -> Optimiser:
     names = team(context, options)
+    if context.workers:
+        return _stream(names, context, options, rng)
     if context.objectives == 1:
         return Relay([SEARCHES[name] for name in names], context, rng)
     algorithm = algorithms.get(names[0])
@@ -58,7 +92,8 @@ def complete(run: Outline) -> Outline:
     evaluations, patience = run.evaluations, run.patience
     if not run.limited:
         evaluations = budget(run.variables, run.objectives) * (5 if run.aimed else 1)
-    size = run.population or population(run.objectives, run.islands, evaluations)
+    usual = max(run.workers, FEWEST_CHOSEN) if run.workers else None
+    size = run.population or usual or population(run.objectives, run.islands, evaluations)
     if evaluations and not (run.limited or run.aimed or patience) and run.objectives == 1:
         patience = ceil(evaluations / (4 * run.islands * size))
     return replace(run, population=size, evaluations=evaluations, patience=patience)
@@ -96,9 +131,10 @@ ALGORITHMS = [
         objectives="any",
         options=Options,
         build=build,
-        label=lambda context, options: "+".join(team(context, options)),
+        label=lambda context, options: "+".join(dict.fromkeys(team(context, options))),
         topology=topology,
         complete=complete,
+        streams=True,
         warm_up_steps=WARM_UP_STEPS,
     )
 ]

@@ -48,7 +48,11 @@ class State:
 
 
 class Bfgs:
-    def __init__(self, context: Context, options: Options | None = None) -> None:
+    def __init__(
+        self, context: Context, options: Options | None = None, roaming: bool = False
+    ) -> None:
+        """With `roaming`, every descent starts from a random point."""
+        self.roaming = roaming
         if context.variables > MOST_VARIABLES:
             raise InputError(
                 f"bfgs takes at most {MOST_VARIABLES:,} variables; got {context.variables:,}"
@@ -66,6 +70,8 @@ class Bfgs:
         if state.phase == "start":
             state.precision = 0
             self._forget(state)
+            if self.roaming:
+                return rng.uniform(self.low, self.high, (1, self.n))
             if not standing(best) < tuple(state.polished):
                 hop = 10 ** rng.uniform(-2.5, 0) * rng.uniform(-1, 1, self.n)
                 return self._inside(best.x + hop * self.span)

@@ -14,7 +14,7 @@ import numpy as np
 from pydantic import Field
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, ranked
+from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, ranked, standing
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.problems.solutions import Solutions
@@ -77,6 +77,10 @@ class State:
     local: bool = False
     doublings: int = -1
     local_debt: int = 0
+    least: int = 0
+    """The size with which this run began. With many workers a generation may be larger."""
+    middle: list[float] = field(default_factory=lambda: [-np.inf, -np.inf])
+    """The standing of the last generation's middle parent."""
 
 
 class Cmaes:
@@ -94,16 +98,25 @@ class Cmaes:
     def propose(
         self, state: State, best: Solutions, progress: float, rng: np.random.Generator
     ) -> Matrix:
+        return self.sample(state, best, rng)
+
+    def sample(
+        self, state: State, best: Solutions, rng: np.random.Generator, count: int | None = None
+    ) -> Matrix:
+        """A generation, or any number of points towards one."""
         if state.ended:
             self._restart(state, best, rng)
-        y = rng.standard_normal((state.size, self.n)) * state.lengths
+        count = state.size if count is None else count
+        y = rng.standard_normal((count, self.n)) * state.lengths
         unit = state.mean + state.sigma * (y @ state.axes.T if self.full else y)  # eq. 38 to 40
-        x = np.tile(self.context.low, (state.size, 1))
+        x = np.tile(self.context.low, (count, 1))
         x[:, self.free] = (self.low + self.span * unit).clip(self.low, self.high)
         return x
 
     def learn(self, state: State, solutions: Solutions) -> None:
+        state.size = len(solutions)
         n, order, r = self.n, ranked(solutions), rates(self.n, state.size)
+        state.middle = list(standing(solutions, order.item(state.size // 4)))
         x = solutions.x[order][:, self.free]
         y = ((x - self.low) / self.span - state.mean) / state.sigma
         z = (y @ state.axes if self.full else y) / state.lengths
@@ -163,6 +176,7 @@ class Cmaes:
         state.local = state.local_debt < 0
         state.doublings = min(state.doublings + (not state.local), MOST_DOUBLINGS)
         state.size = (4 + int(3 * log(n))) * (1 if state.local else 2**state.doublings)
+        state.least, state.middle = state.size, [-np.inf, -np.inf]
         known = (best.x[0, self.free] - self.low) / self.span
         state.mean = known if first or state.local else rng.uniform(0.1, 0.9, n)
         state.sigma = self.step * (10 ** rng.uniform(-2, 0) if state.local else 1)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swarm.algorithms.optimiser import Algorithm, Context
-from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, standing
+from swarm.algorithms.parts.relay import WARM_UP_STEPS, alone, ranked, standing
 from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.problems.solutions import Solutions
@@ -18,6 +18,8 @@ from swarm.problems.solutions import Solutions
 MOST_AT_ONCE = 128
 LEAPS = 0.3
 """The share of moves that are leaps, from 1/300 of the range to all of it."""
+MOST_TRIES = 8
+"""Moves of one variable at once, where workers are many. All but the first are leaps."""
 SMALLEST_STEP = 1e-14
 
 
@@ -41,6 +43,7 @@ class Compass:
     def __init__(self, context: Context, options: Options | None = None) -> None:
         self.low, self.high = context.low, context.high
         self.span = np.where(self.high > self.low, self.high - self.low, 1.0)
+        self.tries = min(1 + context.workers // (4 * context.variables), MOST_TRIES)
         self.least = (
             np.zeros(context.variables) if context.integer is None else 1.0 * context.integer
         )
@@ -60,10 +63,12 @@ class Compass:
             moved = abs(best.x[0] - state.base.x[0]) / self.span
             state.steps = np.copysign(np.maximum(abs(state.steps), moved / 2), state.steps)
         state.base = best
-        state.variables = chosen = rng.permutation(len(self.low))[:MOST_AT_ONCE]
+        once = rng.permutation(len(self.low))[:MOST_AT_ONCE]
+        state.variables = chosen = np.tile(once, self.tries)
         whether, size, side = rng.random((3, len(chosen)))
         steps = state.steps[chosen]
         state.leapt = (whether < LEAPS) | (abs(steps) < SMALLEST_STEP)
+        state.leapt[len(once) :] = True
         moves = np.where(state.leapt, np.copysign(300.0**-size, side - 0.5), steps)
         moves = np.copysign(np.maximum(abs(moves) * self.span[chosen], self.least[chosen]), moves)
         x = best.x.repeat(len(chosen), axis=0)
@@ -81,10 +86,12 @@ class Compass:
         # A move that changes nothing says nothing of its length, unless it is lost in rounding.
         idle = level & (f == value) & (abs(state.steps[state.variables]) > 1e-8)
         factors = np.select([state.leapt, helped, idle], [1.0, 1.5, -1.0], -0.6)
-        state.steps[state.variables] = (state.steps[state.variables] * factors).clip(-0.5, 0.5)
+        once = state.variables[: len(factors) // self.tries]
+        state.steps[once] = (state.steps[once] * factors[: len(once)]).clip(-0.5, 0.5)
         if helped.sum() > 1:
+            rows = ranked(solutions)[: helped.sum()][::-1]  # A variable's best move comes last.
             state.joined = state.base.x.copy()
-            state.joined[0, state.variables[helped]] = solutions.x[helped, state.variables[helped]]
+            state.joined[0, state.variables[rows]] = solutions.x[rows, state.variables[rows]]
 
 
 ALGORITHMS = [

@@ -7,7 +7,7 @@ from typing import Any, Literal, Protocol, runtime_checkable
 
 import numpy as np
 
-from swarm.base.arrays import Mask, Matrix, Vector
+from swarm.base.arrays import Indices, Mask, Matrix, Vector
 from swarm.base.checked import Checked
 from swarm.problems.solutions import Solutions
 
@@ -34,6 +34,8 @@ class Context:
     constrained: bool = False
     evaluations: float = inf
     """This island's budget, as far as it is known."""
+    workers: int = 0
+    """Points that it should keep under way at once, if it is to be a `Stream`."""
 
     @property
     def variables(self) -> int:
@@ -76,6 +78,16 @@ class Optimiser(Protocol):
         """Take in other islands' solutions, and say which of them were kept."""
 
 
+class Stream(Optimiser, Protocol):
+    """An optimiser that never waits: it has points at any time, and takes values as they come."""
+
+    def propose(self, count: int, progress: float) -> Matrix:
+        """Exactly so many points. They are numbered from 0, over all calls."""
+
+    def learn(self, numbers: Indices, solutions: Solutions) -> None:
+        """The values of those points, each at most once; -1 for one that it did not propose."""
+
+
 @runtime_checkable
 class Adaptive(Protocol):
     """An optimiser that tunes itself, and whose tuning goes into the run's history."""
@@ -112,6 +124,8 @@ class Outline:
     """It has a budget: of iterations, evaluations or seconds."""
     aimed: bool
     """It has a target or a tolerance."""
+    workers: int = 0
+    """For each island, if the algorithm streams."""
 
 
 @dataclass(frozen=True)
@@ -134,5 +148,7 @@ class Algorithm:
     """The one to use when it runs alone, and the user has named none."""
     complete: Callable[[Outline], Outline] | None = None
     """Chooses the population, the evaluations and the patience, when it runs alone."""
+    streams: bool = False
+    """It builds a `Stream` for a context with workers, and so shapes itself to them."""
     warm_up_steps: int = 4
     """So many turns of `ask` and `tell` reach all its kernels."""

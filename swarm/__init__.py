@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from swarm.api import minimize
     from swarm.core.result import Progress, Result
     from swarm.problems.problem import Problem
+    from swarm.search.search import Search
     from swarm.stored import replay, resume
     from swarm.studies.api import study
 
@@ -21,6 +22,7 @@ __all__ = [
     "Progress",
     "Result",
     "RunError",
+    "Search",
     "minimize",
     "problems",
     "replay",
@@ -32,6 +34,7 @@ __all__ = [
 # Imported on first use: NumPy and numba would slow `swarm --help` and every actor's start.
 _HOMES = {
     "minimize": "swarm.api",
+    "Search": "swarm.search.search",
     "replay": "swarm.stored",
     "resume": "swarm.stored",
     "study": "swarm.studies.api",

@@ -3,7 +3,7 @@
 import os
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from concurrent.futures import Executor
 from time import perf_counter
 from typing import Any, Literal, Unpack
 
@@ -13,22 +13,22 @@ from numpy.typing import ArrayLike
 from swarm import topologies
 from swarm.base.errors import InputError, MismatchError, unknown
 from swarm.core import planning
-from swarm.core.checkpoint import Checkpoint
-from swarm.core.coordinator import Coordinator
-from swarm.core.plan import Opening
 from swarm.core.result import Result
 from swarm.core.settings import Settings
-from swarm.engines.monitor import Callback, Monitor, Watch
+from swarm.engines.monitor import Callback, Watch
 from swarm.engines.warmup import CompileNotice
+from swarm.engines.workers.executor import size_of
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.functions import Function
+from swarm.evaluation.log import Log
 from swarm.evaluation.request import Request
-from swarm.evaluation.sources import sources
-from swarm.evaluation.trial import Trial, try_out
-from swarm.execution import carry_out, shipment_for
+from swarm.evaluation.timeouts import release
+from swarm.execution import conclude
 from swarm.keywords import Keywords
+from swarm.launch import Launch
 from swarm.problems.problem import Problem
 from swarm.records.folder import RunFolder
+from swarm.staging import Staging
 
 
 def minimize(
@@ -47,6 +47,7 @@ def minimize(
     command_constraints: int = 0,
     on_error: Literal["raise", "skip"] = "raise",
     timeout: float | None = None,
+    known: Log | Result | str | os.PathLike[str] | None = None,
     callback: Callback | None = None,
     watch: Watch | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -70,11 +71,12 @@ def minimize(
         command_constraints: How many of the command's last numbers are constraint values.
         on_error: Whether a failed evaluation ends the run, or is counted and skipped.
         timeout: Seconds after which an evaluation is ended, and has failed.
+        known: Earlier evaluations: a run folder, a log, or a CSV file with columns x1..., f1...
         callback: Gets a `Progress` when the slowest island advances, and stops the run with True.
         watch: For displays: gets the name of a phase or, a few times a second, a `Progress`.
         out: A new folder in which to keep the run.
         **settings: The search (`algorithm`, `islands`, `topology`...), its budget (`evaluations`,
-            `seconds`, `target`...) and where it runs (`engine`, `address`...); see `Keywords`.
+            `seconds`, `target`...) and where it runs (`workers`, `engine`...); see `Keywords`.
 
     Raises:
         InputError: The request cannot work; nothing was started.
@@ -104,38 +106,32 @@ def minimize(
     )
     planning.check_names(chosen)
     folder = None if out is None else RunFolder.create(out)
-    coordinator = None
+    staging = None
     try:
         with CompileNotice(watch or (lambda _: None)):
-            declared = declare(request)
-            shipment = shipment_for(declared, chosen)
-            trial = try_out(declared, request, planning.trial_points(chosen, declared), shipment)
-            chosen = planning.fill_defaults(chosen, trial.problem)
-            coordinator = _prepare(request, chosen, trial, folder)
-            monitor = Monitor(coordinator, chosen, callback, watch, folder, trial.check)
-            return carry_out(monitor, since, shipment)
+            staging = Staging(request, chosen, declare(request), folder, callback, watch)
+            if known is not None:
+                staging.learn(known)
+            return conclude(*Launch(staging, executor_of(settings)).run(), since)
     except BaseException as error:
-        found = coordinator and len(coordinator.best()) and not isinstance(error, MismatchError)
-        if folder and not found:
+        coordinator = staging.monitor.coordinator if staging and staging.monitor else None
+        found = coordinator and (
+            len(coordinator.best())
+            or any(np.isfinite(each.violation).any() for each in coordinator.log)
+        )
+        if folder and (not found or isinstance(error, MismatchError)):
             folder.discard()
         raise
     finally:
+        if staging:
+            release(staging.problem.model)
         if folder:
             folder.unlock()
 
 
-def _prepare(
-    request: Request, settings: Settings, trial: Trial, folder: RunFolder | None
-) -> Coordinator:
-    problem, reference = trial.problem, trial.reference
-    opening = Opening(trial.solutions, len(reference.x) if reference else 0, trial.unused)
-    plan = planning.make_plan(settings, problem, opening, recorded=folder is not None)
-    start = Checkpoint.start(plan.islands, plan.opening, trial.failures)
-    start.notes += trial.notes()
-    if folder:
-        folder.begin(settings, problem, request.record(), sources(request, problem))
-        folder.save(start)
-    return Coordinator(replace(plan, reference=reference), start)
+def executor_of(given: Mapping[str, Any]) -> Executor | None:
+    workers = given.get("workers")
+    return workers if hasattr(workers, "submit") else None
 
 
 def read_settings(given: Mapping[str, Any]) -> Settings:
@@ -149,6 +145,8 @@ def read_settings(given: Mapping[str, Any]) -> Settings:
         for name, value in given.items()
         if value is not None or name == "max_lag"
     }
+    if executor := executor_of(given):
+        values["workers"] = size_of(executor)
     values.setdefault("seed", secrets.randbits(32))
     if "x0" in values:
         try:

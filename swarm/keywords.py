@@ -1,6 +1,7 @@
 """The settings as keywords, typed for editors and checkers. `Settings` checks their values."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from os import PathLike
 from typing import Any, Literal, Protocol, TypedDict
 
@@ -19,6 +20,7 @@ class MachineKeywords(TypedDict, total=False):
 
     engine: Literal["ray", "inline"] | None
     actors: int | Literal["auto"] | None
+    workers: int | Literal["auto"] | Executor | None
     address: str | None
     ports: tuple[int, int] | str | None
     cpus: float | None
@@ -27,7 +29,15 @@ class MachineKeywords(TypedDict, total=False):
     checkpoint_seconds: float | None
 
 
-class Keywords(MachineKeywords, total=False):
+class BudgetKeywords(TypedDict, total=False):
+    """A resumed run may be given more of these."""
+
+    iterations: int | None
+    evaluations: int | None
+    seconds: float | None
+
+
+class Keywords(MachineKeywords, BudgetKeywords, total=False):
     """None leaves a setting at its default; for `max_lag` it lifts the bound."""
 
     algorithm: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None
@@ -40,12 +50,10 @@ class Keywords(MachineKeywords, total=False):
     send_every: int | None
     delay: int | None
     loss: float | None
-    iterations: int | None
-    evaluations: int | None
-    seconds: float | None
     target: float | None
     tolerance: float | None
     patience: int | None
     horizon: int | None
+    log: bool | None
     seed: int | None
     max_lag: int | Literal["auto", "none"] | None

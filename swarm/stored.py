@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import chdir, contextmanager
+from concurrent.futures import Executor
+from contextlib import ExitStack, chdir, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from time import perf_counter
@@ -10,10 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from swarm.api import executor_of
 from swarm.base.errors import InputError, unknown
 from swarm.core import planning, trace
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
+from swarm.core.dispatcher import restored
+from swarm.core.extension import LIMITS, extended
 from swarm.core.plan import Plan
 from swarm.core.result import Result
 from swarm.core.result_building import result_of
@@ -21,17 +25,25 @@ from swarm.core.settings import Settings
 from swarm.engines.monitor import Callback, Monitor, Watch
 from swarm.engines.replay import Divergence, Replay
 from swarm.engines.warmup import CompileNotice
+from swarm.engines.workers.choice import start_workers
+from swarm.engines.workers.executor import is_of_threads, size_of
+from swarm.engines.workers.loop import Stage, WorkerLoop
+from swarm.engines.workers.pool import Pool
+from swarm.engines.workers.replay import replay_events
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.functions import Function
+from swarm.evaluation.log import Log
 from swarm.evaluation.request import Request
+from swarm.evaluation.shipping.problems import ship
 from swarm.evaluation.timeouts import release
-from swarm.execution import carry_out, shipment_for
-from swarm.keywords import MachineKeywords
+from swarm.execution import conclude, search_on_islands, with_log
+from swarm.keywords import BudgetKeywords, MachineKeywords
 from swarm.problems.problem import Problem
 from swarm.records import provenance
-from swarm.records.folder import RunFolder
+from swarm.records.folder import LOG, RunFolder
 
 _OF_THE_FUNCTION = ("args", "constraints")
+_BUDGETS = tuple(BudgetKeywords.__annotations__)
 _OF_THE_MACHINE = tuple(MachineKeywords.__annotations__)
 
 
@@ -61,35 +73,95 @@ def resume(
         force: Go on although the objective's files have changed.
         callback: As for `minimize`, and so is `watch`.
         **again: `args` and `constraints`, if they were objects; and any change to `engine`,
-            `actors`, `address`, `ports`, `cpus`, `gpus`, `max_restarts` or `checkpoint_seconds`.
+            `workers`, `actors`, `address`, `ports`, `cpus`, `gpus`, `max_restarts` or
+            `checkpoint_seconds`. `evaluations`, `iterations` or `seconds` give the run that much
+            more, also if it is complete.
     """
     since = perf_counter()
-    _check_names(again, _OF_THE_FUNCTION + _OF_THE_MACHINE)
+    _check_names(again, _OF_THE_FUNCTION + _OF_THE_MACHINE + _BUDGETS)
     stored = RunFolder.open(folder)
     stored.lock()
     try:
-        known, run = stored.checkpoint(), stored.run()
+        known, run, (log, events) = stored.checkpoint(), stored.run(), stored.log()
+        executor, more = (
+            executor_of(again),
+            {n: v for n in _BUDGETS if (v := again.pop(n, None)) is not None},
+        )
         changes = {name: again.pop(name) for name in _OF_THE_MACHINE if name in again}
-        settings = Settings.parse(stored.settings().model_dump() | changes)
+        settings = _moved(stored.settings(), changes, known, executor)
         with _where_it_ran(run), CompileNotice(watch or (lambda _: None)):
-            if not (force or known.complete) and (changed := _changed_file(run)):
+            if not (force or (known.complete and not more)) and (changed := _changed_file(run)):
                 raise InputError(
                     f"{changed} has changed since the run began; restore it, or use --force"
                 )
             plan = _plan(run, settings, known, problem, again)
-            if known.complete:
-                result = result_of(plan, known, settings, 0.0, ["The run was already complete."])
+            if known.complete and not more:
+                notes = ["The run was already complete."]
+                result = result_of(plan, known, settings, 0.0, notes, log)
                 if not stored.finished or stored.result()["ending"] != known.ending:
                     stored.finish(result)
                 return result
             # Whole, or the next block would be written after a gap.
             sum(stored.trace(known.trace_bytes))
+            if more:
+                settings = extended(settings, known, more)
+                plan = planning.plan_again(settings, plan.problem, known)
+                stored.amend(
+                    stored.settings().model_copy(update=settings.model_dump(include=LIMITS))
+                )
+                stored.save(known)
+            if log is not None:
+                stored.start_log(log, events, plan.recording.logged)
+                plan = plan if plan.sharing else with_log(plan, known, log)
+            elif plan.sharing:
+                raise InputError(f"{str(folder)!r} has no {LOG}: it was moved or deleted")
+            else:
+                plan = replace(plan, recording=plan.recording._replace(logged=False))
             coordinator = Coordinator(plan, known)
-            shipment = shipment_for(plan.problem, settings)
+            coordinator.log += [] if log is None else [log]
             monitor = Monitor(coordinator, settings, callback, watch, stored)
-            return carry_out(monitor, since, shipment)
+            try:
+                return conclude(monitor, _go_on(monitor, executor, log, events), since)
+            finally:
+                release(plan.problem.model)
     finally:
         stored.unlock()
+
+
+def _moved(
+    settings: Settings, changes: dict[str, Any], known: Checkpoint, executor: Executor | None
+) -> Settings:
+    """The settings on another machine. Whether the islands share workers, and their lag, stay."""
+    if executor:
+        changes["workers"] = size_of(executor)
+    changes = {
+        name: value for name, value in changes.items() if value is not None or name != "workers"
+    }
+    if not known.sharing and changes.get("workers", 0) not in ("auto", 0):
+        raise InputError(
+            "the islands of this run evaluate their own points; to use workers, start a new run "
+            "with known set to this folder"
+        )
+    return Settings.parse(settings.model_dump() | changes)
+
+
+def _go_on(
+    monitor: Monitor, executor: Executor | None, log: Log | None, events: list[Any]
+) -> Checkpoint:
+    coordinator, settings = monitor.coordinator, monitor.settings
+    problem, known = coordinator.plan.problem, coordinator.known
+    if not coordinator.plan.sharing:
+        return search_on_islands(monitor, None if settings.engine == "inline" else ship(problem))
+    dispatcher = restored(coordinator, log, events)
+    alone = settings.workers == 0 or (settings.workers == "auto" and known.effort.workers == 1)
+    shipment = None if alone or is_of_threads(executor) else ship(problem)
+    workers = start_workers(problem, shipment, settings, executor, monitor.announce)
+    with ExitStack() as stack:
+        pool = Pool(stack.enter_context(closing(workers)), known.effort)
+        pool.assemble(whole=True)
+        loop = WorkerLoop(pool, Stage(monitor, dispatcher))
+        stack.pop_all()
+    return loop.finish()
 
 
 def replay(
@@ -104,6 +176,11 @@ def replay(
     record, run, settings = stored.checkpoint(), stored.run(), stored.settings()
     if record.ending is None:
         raise InputError(f"the run in {str(folder)!r} has not ended; resume it first")
+    if record.extended:
+        raise InputError(
+            f"the run in {str(folder)!r} cannot be replayed: it was given a further budget, which "
+            "changed its schedules"
+        )
     if not (record.unbroken and record.exact):
         raise InputError(
             f"the run in {str(folder)!r} cannot be replayed: a process died, and took part of "
@@ -111,10 +188,15 @@ def replay(
         )
     with _where_it_ran(run):
         plan = _plan(run, settings, record, problem, again)
-        coordinator = Coordinator(plan, Checkpoint.start(plan.islands, record.opening, {}))
+        coordinator = Coordinator(plan, Checkpoint.start(plan, {}))
         began, divergence = perf_counter(), None
         try:
-            Replay(plan, coordinator, record).run(trace.events(stored.trace(record.trace_bytes)))
+            if plan.sharing:
+                replay_events(coordinator, stored.log()[1][: record.events])
+            else:
+                Replay(plan, coordinator, record).run(
+                    trace.events(stored.trace(record.trace_bytes))
+                )
         except Divergence as error:
             divergence = str(error)
         finally:
@@ -124,6 +206,7 @@ def replay(
             ending="failed" if divergence else record.ending,
             places=record.places,
             lag=record.lag,
+            effort=record.effort,
         )
         result = result_of(plan, final, settings, 0.0) if len(final.best) else None
         divergence = divergence or _difference(result, stored.result())
@@ -163,6 +246,8 @@ def _plan(
     given: Any,
     again: Mapping[str, Any],
 ) -> Plan:
+    if "search" in run["request"]:
+        raise InputError("this folder holds a search: go on with swarm ask, or Search.load")
     asked = {**run["request"], **again}
     asked["problem"] = asked["problem"] if given is None else given
     missing = [] if asked["problem"] is not None or asked.get("command") else ["the function"]
@@ -186,7 +271,7 @@ def _plan(
             )
     if len(known.scores) != settings.islands:
         raise InputError("the checkpoint does not fit the run's settings; was run.json edited?")
-    return planning.make_plan(settings, problem, known.opening, recorded=True)
+    return planning.plan_again(settings, problem, known)
 
 
 def _difference(result: Result | None, stored: Mapping[str, Any]) -> str | None:

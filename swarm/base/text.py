@@ -1,4 +1,4 @@
-"""The one place where users' text files are decoded."""
+"""The one place where users' text files are decoded, and their text made safe for a cell."""
 
 import codecs
 import re
@@ -61,3 +61,10 @@ def _likely_encodings(data: bytes) -> list[str]:
 
 def _mostly_ascii(text: str) -> bool:
     return 2 * sum(map(str.isascii, text)) > len(text)
+
+
+def inert(cell: object) -> object:
+    """A spreadsheet runs a text that begins like a formula, unless an apostrophe comes first."""
+    if not isinstance(cell, str):
+        return cell
+    return "'" * bool(re.match(r"\s*[-+=@]", cell)) + cell.replace("\r", " ")

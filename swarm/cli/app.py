@@ -11,13 +11,15 @@ import typer
 import swarm
 from swarm.base.errors import InputError, RunError, unknown
 from swarm.base.signals import handling
-from swarm.cli import listing, run, score, serve, stored, streams, study
+from swarm.cli import ask_tell, listing, run, score, serve, stored, streams, study
 from swarm.cli.status import Status
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None)
 app.command("run")(run.command)
 app.command("resume")(stored.resume)
 app.command("replay")(stored.replay)
+app.command("ask")(ask_tell.ask)
+app.command("tell")(ask_tell.tell)
 app.command("study")(study.command)
 app.command("report")(study.report)
 app.command("serve")(serve.command)

@@ -42,12 +42,17 @@ def _searching(progress: "Progress", width: int) -> RenderableType:
     bar = ProgressBar(1.0, progress.fraction, width=min(30, width // 4), complete_style="cyan")
     headline = Table.grid(padding=(0, 2))
     headline.add_row(bar, text(f"{progress.fraction:4.0%}"), _best(progress))
-    counts = (
+    counts = [
         duration(progress.seconds),
         f"iteration {progress.iteration:,}",
         counted(progress.nfev, "evaluation"),
         f"{counted(progress.messages, 'message')} ({size(progress.bytes)})",
-    )
+    ]
+    if progress.workers:
+        busy = "" if progress.busy is None else f" {progress.busy:.0%} busy"
+        counts[3 if not progress.messages else 4 :] = [counted(progress.workers, "worker") + busy]
+    if progress.seconds > 1 and (left := progress.seconds_left):
+        counts.append(f"about {duration(max(1, round(left)))} left")
     return Group(headline, text(", ".join(counts), "dim"))
 
 

@@ -46,6 +46,9 @@ def command(
         bool, typer.Option("--vectorized", help="The function takes (n, variables) at once.")
     ] = False,
     x0: Annotated[list[str] | None, text("X1,X2,...", "A point to start from. Repeatable.")] = None,
+    known: Annotated[
+        str | None, text("DIR|FILE", "Earlier evaluations, which cost no budget.")
+    ] = None,
     algorithm: Annotated[
         str | None,
         text("NAME[,NAME...]", "What the islands run, dealt in turn. Default: auto."),
@@ -75,6 +78,9 @@ def command(
     ] = None,
     seed: Annotated[int | None, whole("Source of all randomness. Default: drawn.")] = None,
     engine: Annotated[str | None, text("ray|inline", "Where islands run. Default: ray.")] = None,
+    workers: Annotated[
+        str | None, text("N|auto", "Evaluations under way at once. Default: auto.")
+    ] = None,
     actors: Annotated[
         str | None,
         text("N|auto", "Actors to share; auto is one per CPU. Default: one per island."),
@@ -88,8 +94,8 @@ def command(
     ports: Annotated[
         str | None, text("LOW:HIGH", "TCP ports for the queues. Default: any.")
     ] = None,
-    cpus: Annotated[float | None, number("N", "CPUs that an island needs.")] = None,
-    gpus: Annotated[float | None, number("N", "GPUs that an island needs.")] = None,
+    cpus: Annotated[float | None, number("N", "CPUs for each worker or actor.")] = None,
+    gpus: Annotated[float | None, number("N", "GPUs for each worker or actor.")] = None,
     max_restarts: Annotated[
         int | None, whole("Restarts of an island whose actor dies. Default: 3.")
     ] = None,
@@ -97,6 +103,12 @@ def command(
         float | None, number("S", "Time between checkpoints. Default: 2.")
     ] = None,
     out: Annotated[str | None, text("DIR", "A new folder in which to keep the run.")] = None,
+    log: Annotated[
+        bool | None,
+        typer.Option(
+            "--log/--no-log", help="Keep a row for each evaluation. Default: if it costs little."
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
     """Search for a problem's best point, or for its front.
@@ -152,6 +164,9 @@ def command(
         "gpus": gpus,
         "max_restarts": max_restarts,
         "checkpoint_seconds": checkpoint_seconds,
+        "known": known,
+        "workers": workers,
+        "log": log,
         "out": out,
     }
     given: dict[str, Any] = {name: value for name, value in asked.items() if value is not None}

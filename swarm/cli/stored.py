@@ -7,7 +7,7 @@ import typer
 
 import swarm
 from swarm.cli import presenting, streams
-from swarm.cli.options import Json, number, text
+from swarm.cli.options import Json, number, text, whole
 from swarm.cli.status import Status
 
 Folder = Annotated[str, typer.Argument(metavar="DIR", help="A folder that --out made.")]
@@ -18,17 +18,27 @@ def resume(
     force: Annotated[
         bool, typer.Option("--force", help="Go on although the objective's files have changed.")
     ] = False,
+    evaluations: Annotated[int | None, whole("Go on for N more evaluations.")] = None,
+    iterations: Annotated[int | None, whole("Go on for N more iterations.")] = None,
+    seconds: Annotated[float | None, number("S", "Go on for S more seconds.")] = None,
+    workers: Annotated[str | None, text("N|auto", "Evaluations at once from now on.")] = None,
     engine: Annotated[str | None, text("ray|inline", "Where islands run from now on.")] = None,
     actors: Annotated[str | None, text("N|auto", "Actors to share from now on.")] = None,
     address: Annotated[
         str | None, text("HOST:PORT|none", "The Ray cluster to join from now on.")
     ] = None,
-    cpus: Annotated[float | None, number("N", "CPUs that an island needs.")] = None,
-    gpus: Annotated[float | None, number("N", "GPUs that an island needs.")] = None,
+    cpus: Annotated[float | None, number("N", "CPUs for each worker or actor.")] = None,
+    gpus: Annotated[float | None, number("N", "GPUs for each worker or actor.")] = None,
     json: Json = False,
 ) -> None:
-    """Continue a run that was interrupted, killed or has failed."""
+    """Continue a run that was interrupted, killed or has failed, or give one more budget."""
     asked = {"engine": engine, "actors": actors, "address": address, "cpus": cpus, "gpus": gpus}
+    asked |= {
+        "workers": workers,
+        "evaluations": evaluations,
+        "iterations": iterations,
+        "seconds": seconds,
+    }
     changes: dict[str, Any] = {
         name: None if value == "none" else value
         for name, value in asked.items()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from swarm.base.arrays import Matrix
 from swarm.core.history import Tally, Timeline
 from swarm.core.packing import pack, unpack
-from swarm.core.plan import Opening
+from swarm.core.plan import Opening, Plan, Recording, Sharing
 from swarm.core.result import Ending
 from swarm.core.update import Account, Score
 from swarm.problems.solutions import Solutions
@@ -20,6 +20,19 @@ class Place(NamedTuple):
     pid: int = 0
     restarts: int = 0
     lost: bool = False
+
+
+class Effort(NamedTuple):
+    """How the workers spent their time."""
+
+    workers: int = 0
+    working: float = 0.0
+    present: float = 0.0
+    """Seconds, summed over the workers."""
+
+    @property
+    def busy(self) -> float | None:
+        return min(self.working / self.present, 1.0) if self.present else None
 
 
 @dataclass
@@ -46,15 +59,27 @@ class Checkpoint:
     trace_bytes: int = 0
     notes: list[str] = field(default_factory=list)
     """What has been found out about the function."""
+    recording: Recording = Recording()  # noqa: RUF009 (it cannot change)
+    sharing: Sharing | None = None
+    dispatcher: bytes = b""
+    events: int = 0
+    """Those of the log's events that the dispatcher's state includes."""
+    effort: Effort = Effort()  # noqa: RUF009
+    extended: bool = False
+    """It was given a further budget, so its settings no longer tell its whole course."""
 
     @staticmethod
-    def start(islands: int, opening: Opening, failures: dict[str, int]) -> "Checkpoint":
-        scores, places = [Score()] * islands, [Place()] * islands
+    def start(plan: Plan, failures: dict[str, int]) -> "Checkpoint":
+        opening, scores, places = plan.opening, [Score()] * plan.islands, [Place()] * plan.islands
         checkpoint = Checkpoint(
             opening, opening.trial[:0], Account([], [], failures), scores, places
         )
-        checkpoint.timeline.add(Tally(1, nfev=opening.nfev))
-        checkpoint.total.nfev = opening.nfev
+        checkpoint.recording, checkpoint.sharing = plan.recording, plan.sharing
+        first = Tally(1, nfev=0 if plan.sharing else opening.nfev)
+        if (known := opening.known) and plan.problem.objectives == 1:
+            first.best = float(known.f[known.violation == 0].min(initial=inf))
+        checkpoint.timeline.add(first)
+        checkpoint.total.nfev, checkpoint.total.best = first.nfev, first.best
         return checkpoint
 
     @property
@@ -72,6 +97,9 @@ class Checkpoint:
         timeline = plain["timeline"]
         plain.update(
             opening=Opening(*plain["opening"]),
+            recording=Recording(*plain.get("recording", ())),
+            sharing=Sharing(*plain["sharing"]) if plain.get("sharing") else None,
+            effort=Effort(*plain.get("effort", ())),
             account=Account(*plain["account"]),
             scores=[Score(*score) for score in plain["scores"]],
             places=[Place(*place) for place in plain["places"]],

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
+from typing import Any
 
 from swarm.base.errors import RunError
 from swarm.core.checkpoint import Checkpoint
@@ -12,6 +13,7 @@ from swarm.core.result import Ending
 from swarm.core.selection import best_of, merged_front
 from swarm.core.update import Account, Past, Score, Update
 from swarm.evaluation.crosscheck import Finding
+from swarm.evaluation.log import Log
 from swarm.problems.solutions import Solutions
 
 REVIEW = 10
@@ -30,6 +32,11 @@ class Coordinator:
         self.failure: RunError | None = None
         self.finding: Finding | None = None
         """What island 0 got for the points of the check."""
+        self.log: list[Log] = []
+        self.events: list[list[Any]] = []
+        """What a dispatcher has done since the log was last stored."""
+        self.loose = best_of([plan.opening.known or plan.opening.trial[:0]])
+        """Candidates for the result that no island may hold."""
         self.trace: list[int] = []
         self.generation: dict[int, Solutions] = {}
         """Each island's last points, in a stored run with several objectives."""
@@ -107,6 +114,8 @@ class Coordinator:
         if update.saved:
             known.saved |= update.saved
         self.finding = self.finding or update.finding
+        if update.log:
+            self.log.append(update.log)
         if update.failure:
             self.fail(update.failure)
         if group in self._clocks:
@@ -121,7 +130,7 @@ class Coordinator:
     def best(self) -> Solutions:
         # Islands that were saved exactly still hold all of the earlier best that they want.
         whole = self.known.unbroken and self._bests.keys() >= self._clocks.keys() and self._bests
-        return best_of([*self._bests.values(), self.known.best[: 0 if whole else None]])
+        return best_of([*self._bests.values(), self.known.best[: 0 if whole else None], self.loose])
 
     def accounts(self) -> list[Account]:
         return [self.known.account, *self._accounts.values()]

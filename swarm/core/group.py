@@ -1,6 +1,6 @@
 """The islands that share a process. Both engines drive this; neither reaches past it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 from operator import itemgetter
 from threading import Event
@@ -10,12 +10,13 @@ from swarm.base.errors import ObjectiveError
 from swarm.core import trace
 from swarm.core.formation import formations
 from swarm.core.history import Tally, is_milestone
-from swarm.core.island import Island
+from swarm.core.island import Island, StreamingIsland
 from swarm.core.ledger import Ledger
 from swarm.core.message import Message
 from swarm.core.plan import Plan
 from swarm.core.selection import best_of
 from swarm.core.update import Account, Past, Update
+from swarm.problems.problem import Model
 from swarm.problems.solutions import Solutions
 
 INBOX_SPARE = 100_000
@@ -26,9 +27,13 @@ _by_sender = itemgetter(0, 1)
 class Group:
     """Islands that take turns. Messages for other groups gather in `outbox`."""
 
-    def __init__(self, plan: Plan, past: Past, halt: Event) -> None:
+    def __init__(
+        self, plan: Plan, past: Past, halt: Event, models: Callable[[int], Model] | None = None
+    ) -> None:
+        """`models` gives each island something else than the problem's model to evaluate with."""
         self.plan, self.halt = plan, halt
-        self.islands = {number: Island(plan, number) for number in past.scores}
+        kind = StreamingIsland if plan.streams else Island
+        self.islands = {n: kind(plan, n, models(n) if models else None) for n in past.scores}
         self.inboxes: dict[int, list[Message]] = {}
         for number, island in self.islands.items():
             inbox = island.restore(past.saved[number]) if number in past.saved else []
@@ -42,7 +47,7 @@ class Group:
         self.failure: ObjectiveError | None = None
         self._active = [self.islands[number] for number in self.inboxes]
         self.clock = min((island.standing.iteration for island in self._active), default=0)
-        self._formations = formations(plan, self._active)
+        self._formations = [] if models else formations(plan, self._active)
         self._tallies: list[Tally] = []
         self._trace: list[int] = []
         # Lockstep never fills it; with a delay and no bound on lag, quick senders would.
@@ -115,7 +120,7 @@ class Group:
         if first := self.islands.get(0):
             finding, first.finding = first.finding, None
         totals = best, account, saved, generation
-        return Update(self.clock, self.finished, *news, *totals, finding, self.failure)
+        return Update(self.clock, self.finished, *news, *totals, None, finding, self.failure)
 
     def _deliver(self, island: Island, tally: Tally) -> list[Message]:
         due: list[Message] = []

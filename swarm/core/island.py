@@ -1,20 +1,22 @@
 """One island: messages in, one iteration, a message out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from threading import Event
+from typing import cast
 from zlib import crc32
 
 import numpy as np
 
-from swarm.algorithms.optimiser import Adaptive
+from swarm.algorithms.optimiser import Adaptive, Stream
 from swarm.base.arrays import Matrix, Values
 from swarm.core.message import Message
 from swarm.core.packing import pack, revive, unpack
 from swarm.core.plan import Plan
 from swarm.core.update import Score
 from swarm.evaluation.crosscheck import Finding, examine, outputs
+from swarm.problems.problem import Model
 from swarm.problems.solutions import Solutions
 
 
@@ -37,8 +39,10 @@ class Standing:
 
 
 class Island:
-    def __init__(self, plan: Plan, number: int) -> None:
+    def __init__(self, plan: Plan, number: int, model: Model | None = None) -> None:
+        """`model` stands between the island and the problem's own."""
         self.plan, self.number, self.role = plan, number, plan.roles[number]
+        self.problem = replace(plan.problem, model=model) if model else plan.problem
         self.optimiser = plan.optimiser(number)
         self.tuning = None
         if isinstance(self.optimiser, Adaptive) and self.optimiser.parameters():
@@ -47,7 +51,9 @@ class Island:
         self.latest: list[Solutions] = []
         self._keeps_latest = plan.recorded and plan.problem.objectives > 1
         self.finding: Finding | None = None
-        if number == 0 and len(trial := plan.opening.trial):
+        if plan.opening.known:
+            self.adopt(plan.opening.known)
+        if number == 0 and len(trial := plan.opening.trial) and not plan.sharing:
             unusable = int(np.isinf(trial.violation).sum())
             self.standing = Standing(nfev=plan.opening.nfev, skipped=unusable, answered=trial)
 
@@ -69,6 +75,15 @@ class Island:
             counts.append(sum(kept[start:end]))
             start = end
         return counts
+
+    def adopt(self, solutions: Solutions) -> None:
+        """Take in, between two batches, points that it did not ask for."""
+        if not len(usable := solutions[solutions.violation < inf]):
+            return
+        if self.plan.sharing and self.plan.sharing.width:
+            cast(Stream, self.optimiser).learn(np.full(len(usable), -1), usable)
+        else:
+            self.optimiser.absorb(usable)
 
     def search(self, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate a population's worth of points. False if `halt` came first: call it again."""
@@ -141,8 +156,9 @@ class Island:
 
     def _repeat_trial(self, asked: Matrix, halt: Event, failures: dict[str, int]) -> bool:
         """Evaluate the caller's last points again, if that is due. False if `halt` came first."""
-        now, opening, problem = self.standing, self.plan.opening, self.plan.problem
-        if self.number or not opening.repeat or now.nfev != opening.nfev or now.answered is None:
+        now, opening, problem = self.standing, self.plan.opening, self.problem
+        due = not (self.number or self.plan.sharing) and now.nfev == opening.nfev
+        if not (due and opening.repeat and now.answered is not None):
             return True
 
         def again(x: Matrix, failures: dict[str, int]) -> Values | None:
@@ -154,7 +170,9 @@ class Island:
 
         x, rest = opening.repeated, asked[len(opening.trial) :]
         wanted = np.array_equal(rest[: len(x)], x)
-        if wanted and getattr(problem.model, "vectorized", False):  # It takes them in one call.
+        if wanted and getattr(
+            self.plan.problem.model, "vectorized", False
+        ):  # It takes them in one call.
             x = rest[: int(min(len(rest), self.role.quota - now.nfev))]
         if (values := again(x, failures)) is None:
             return False
@@ -170,7 +188,7 @@ class Island:
 
     def _evaluate(self, x: Matrix, halt: Event, failures: dict[str, int]) -> Solutions | None:
         """The values of `x`, or None while some are still to come."""
-        now, problem = self.standing, self.plan.problem
+        now, problem = self.standing, self.problem
         if not (now.iteration or self._repeat_trial(x, halt, failures)):
             return None
         due = x if now.answered is None else x[len(now.answered) :]
@@ -187,3 +205,33 @@ class Island:
             rest = Solutions.unevaluated(x[len(now.answered) :], problem.objectives)
             return Solutions.join([now.answered, rest])
         return now.answered
+
+
+class StreamingIsland(Island):
+    """Points go out and values come in at any time. A population's worth is an iteration."""
+
+    def propose(self, count: int) -> Matrix:
+        return cast(Stream, self.optimiser).propose(count, self.progress())
+
+    def learn(self, number: int, solution: Solutions) -> None:
+        cast(Stream, self.optimiser).learn(np.array([number]), solution)
+        self.standing.nfev += 1
+        self.standing.spent += 1
+        if self._keeps_latest:
+            self.latest = [*self.latest, solution][-self.role.population :]
+
+    def finished(self) -> bool:
+        return super().finished() and not self.standing.spent
+
+    @property
+    def due(self) -> bool:
+        """The iteration has all its values."""
+        now = self.standing
+        return now.spent >= self.role.population or now.nfev >= self.role.quota
+
+    def search(self, halt: Event, failures: dict[str, int]) -> bool:
+        if due := self.due:
+            now = self.standing
+            now.iteration, now.begun = now.iteration + 1, False
+            now.spent = max(0, now.spent - self.role.population)
+        return due

@@ -26,7 +26,7 @@ def revive(value: Any, like: Any) -> Any:
         return [revive(*pair) for pair in zip(value, like, strict=True)]
     if not _is_record(like):
         return value
-    names = [field.name for field in fields(like)]
+    names = [field.name for field in fields(like) if field.name in value]  # Older ones lack some.
     return replace(like, **{name: revive(value[name], getattr(like, name)) for name in names})
 
 

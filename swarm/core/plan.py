@@ -1,7 +1,9 @@
 """A run with every choice made: all that an engine needs, and all that an actor is sent."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Literal, NamedTuple
+from zlib import crc32
 
 from swarm import algorithms
 from swarm.algorithms.optimiser import Context, Optimiser
@@ -10,6 +12,7 @@ from swarm.base.checked import Checked
 from swarm.base.streams import stream
 from swarm.core.links import Links
 from swarm.evaluation.crosscheck import Reference
+from swarm.evaluation.log import Log
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.topologies.topology import Topology
@@ -23,6 +26,10 @@ class Opening(NamedTuple):
     """So many of the last are evaluated again by the island, for the check."""
     unused: int = 0
     """Further calls that gave nothing to use."""
+    following: Matrix | None = None
+    """The point that comes next, on which the caller may have timed a second call."""
+    known: Solutions | None = None
+    """Evaluations from before the run."""
 
     @property
     def nfev(self) -> int:
@@ -31,6 +38,25 @@ class Opening(NamedTuple):
     @property
     def repeated(self) -> Matrix:
         return self.trial.x[len(self.trial) - self.repeat :]
+
+
+class Sharing(NamedTuple):
+    """How the islands draw on shared workers, in a run where they do."""
+
+    width: int = 0
+    """The workers to which the algorithm is shaped; 0 if it keeps its settings."""
+    distinct: bool = False
+    """A point that has been tried makes way for one that has not."""
+    lag: float = 0
+    """It stays as the run began, on whatever engine the run goes on."""
+
+
+class Recording(NamedTuple):
+    """What islands do about the log where they evaluate their own points."""
+
+    logged: bool = False
+    seconds: float = 0.0
+    """What a call took in the caller's process."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +96,12 @@ class Plan:
     """The run is kept in a folder, so groups report their trace and their final state."""
     reference: Reference | None = None
     """What the caller got for the points that are repeated."""
+    sharing: Sharing | None = None
+    recording: Recording = Recording()  # noqa: RUF009 (it cannot change)
+    memory: Log | None = None
+    """Evaluations that are not to be made again."""
+    paid: Log | None = None
+    """Those that are in the log, but that the islands have yet to ask for."""
 
     @property
     def islands(self) -> int:
@@ -79,6 +111,18 @@ class Plan:
     def lockstep(self) -> bool:
         return self.max_lag == 0
 
+    @property
+    def budget(self) -> float:
+        """The most evaluations."""
+        return sum(self.budget_of(role) for role in self.roles)
+
+    @property
+    def streams(self) -> bool:
+        return bool(self.sharing and self.sharing.width and not self.lockstep)
+
+    def budget_of(self, role: Role) -> float:
+        return min(role.quota, self.iterations * role.population)
+
     def time_spent(self, elapsed: float) -> float:
         """The share of the time budget that is used, in thousandths, where that sets the pace."""
         if self.pace != "clock" or not self.seconds:
@@ -86,7 +130,10 @@ class Plan:
         return min(round(elapsed / self.seconds, 3), 1.0)
 
     def optimiser(self, island: int) -> Optimiser:
-        role, rng = self.roles[island], stream(self.seed, "search", island)
+        role, rng = (
+            self.roles[island],
+            stream(self.seed, "search", island, *salt(self.opening.known)),
+        )
         return algorithms.get(role.algorithm).build(self._context(role), role.options, rng)
 
     def label(self, island: int) -> str:
@@ -106,4 +153,10 @@ class Plan:
             problem.integer,
             problem.constraints > 0,
             min(role.quota, self.horizon * role.population),
+            ceil(self.sharing.width / self.islands) if self.sharing else 0,
         )
+
+
+def salt(known: Solutions | None) -> tuple[int, ...]:
+    """With the seed of an earlier run, a search would ask for that run's points again."""
+    return (crc32(known.x.tobytes()),) if known else ()

@@ -1,5 +1,6 @@
 """From settings and a problem to a plan: defaults are filled in, and misfits refused."""
 
+from dataclasses import replace
 from itertools import accumulate, cycle, islice, pairwise
 from math import ceil, inf
 from typing import Any
@@ -12,9 +13,11 @@ from swarm.base.arrays import Matrix
 from swarm.base.errors import InputError
 from swarm.base.streams import stream
 from swarm.core import team
+from swarm.core.checkpoint import Checkpoint
 from swarm.core.links import Links
-from swarm.core.plan import Opening, Plan, Role
+from swarm.core.plan import Opening, Plan, Role, Sharing, salt
 from swarm.core.settings import Edges, Settings
+from swarm.evaluation.log import Log
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
@@ -41,22 +44,26 @@ def check_names(settings: Settings) -> None:
         if settings.engine == "inline" and getattr(settings, name):
             raise InputError(f"{name} needs the ray engine; inline runs in this process")
     topologies.build(topology_of(settings), islands, seed=0, horizon=1, fanout=settings.fanout)
+    if width_of(settings, 1) and settings.workers not in ("auto", 0) and not settings.topology:
+        islands = settings.islands or 1
     if settings.evaluations and settings.evaluations < islands:
         raise InputError(
             f"{islands} islands need at least {islands} evaluations; got {settings.evaluations}"
         )
 
 
-def trial_points(settings: Settings, problem: Problem) -> Matrix:
+def trial_points(settings: Settings, problem: Problem, known: Solutions | None = None) -> Matrix:
     """Candidates for the first points of island 0, on which the user's function is checked."""
     if (alone := team.sole(settings)) and alone.complete:  # It has yet to choose a population.
         settings = settings.model_copy(update={"population": settings.population or FEWEST_CHOSEN})
     assert settings.seed is not None
     islands = count_islands(settings)
     populations = _populations(settings)
-    quota = _quotas(settings.evaluations, populations)[0]
+    quota = max(1, _quotas(settings.evaluations, populations)[0])
     room, given = int(min(populations[0], quota)), starting_points(settings, problem)[::islands]
-    drawn = stream(settings.seed, "trial").uniform(*problem.search_box(), (10, problem.variables))
+    drawn = stream(settings.seed, "trial", *salt(known)).uniform(
+        *problem.search_box(), (10, problem.variables)
+    )
     if room < len(given) + 2:
         return np.concatenate([given, drawn])[: min(10, room)]
     # A random point goes first, since the function may remember one of x0. A place stays free.
@@ -75,8 +82,22 @@ def starting_points(settings: Settings, problem: Problem) -> Matrix:
     return np.array(settings.x0 or (), dtype=np.float64).reshape(-1, problem.variables)
 
 
-def fill_defaults(settings: Settings, problem: Problem) -> Settings:
-    settings = _completed(settings, problem.variables, problem.objectives)
+def width_of(settings: Settings, workers: int) -> int:
+    """The workers to which the algorithm shapes itself. In lockstep nothing measured may count."""
+    alone = team.sole(settings)
+    measured = settings.workers == "auto" and (settings.engine == "inline" or settings.max_lag == 0)
+    return workers if alone and alone.streams and not measured else 0
+
+
+def fill_defaults(settings: Settings, problem: Problem, width: int = 0) -> Settings:
+    if width and settings.topology is None:  # The searchers share all they know on one island.
+        settings = settings.model_copy(update={"islands": settings.islands or 1})
+    settings = _completed(settings, problem.variables, problem.objectives, width)
+    if settings.engine == "inline" and isinstance(settings.workers, int) and settings.workers:
+        lag = 0 if settings.max_lag == "auto" and not width else settings.max_lag
+        settings = settings.model_copy(update={"max_lag": lag})
+    if width and settings.max_lag == "auto":
+        settings = settings.model_copy(update={"max_lag": "none"})
     members = team.members(settings)
     for member in members:
         team.check_fit(member, problem)
@@ -104,15 +125,18 @@ def fill_defaults(settings: Settings, problem: Problem) -> Settings:
 
 
 def make_plan(
-    settings: Settings, problem: Problem, opening: Opening | None = None, recorded: bool = False
+    settings: Settings,
+    problem: Problem,
+    opening: Opening | None = None,
+    recorded: bool = False,
+    sharing: Sharing | None = None,
 ) -> Plan:
     """`settings` come from `fill_defaults`."""
     assert settings.seed is not None
     opening = opening or Opening(Solutions.empty(problem.variables, problem.objectives))
     roles, opening = _roles(settings, problem, opening)
-    length = _length(settings)
+    length, known = _length(settings), opening.known
     horizon = settings.horizon or length or ITERATIONS
-    lag = settings.max_lag if isinstance(settings.max_lag, int) else inf
     return Plan(
         problem=problem,
         roles=roles,
@@ -126,7 +150,7 @@ def make_plan(
         links=Links(settings.seed, settings.delay, settings.loss),
         seed=settings.seed,
         iterations=settings.iterations or inf,
-        max_lag=0 if settings.engine == "inline" else lag,
+        max_lag=sharing.lag if sharing else lag_of(settings),
         seconds=settings.seconds,
         goal=_goal(settings, problem),
         patience=settings.patience,
@@ -135,7 +159,31 @@ def make_plan(
         send_every=settings.send_every,
         opening=opening,
         recorded=recorded,
+        sharing=sharing,
+        memory=Log.of_known(known.x, known.f * problem.signs, known.violation) if known else None,
     )
+
+
+def plan_again(settings: Settings, problem: Problem, known: Checkpoint) -> Plan:
+    """The plan of a stored run."""
+    plan = make_plan(settings, problem, known.opening, recorded=True, sharing=known.sharing)
+    if known.extended and settings.evaluations:  # Islands may have spent unlike shares.
+        spent = [score.nfev for score in known.scores]
+        rest = _quotas(
+            max(settings.evaluations - sum(spent), 0), [r.population for r in plan.roles]
+        )
+        if settings.evaluations - sum(spent) < plan.islands:
+            rest = [n < settings.evaluations - sum(spent) for n in range(plan.islands)]
+        roles = zip(plan.roles, spent, rest, strict=True)
+        plan = replace(plan, roles=tuple(replace(role, quota=a + b) for role, a, b in roles))
+    return replace(plan, recording=known.recording)
+
+
+def lag_of(settings: Settings) -> float:
+    """`inline` is in lockstep, unless it was given workers."""
+    if settings.engine == "inline" and settings.workers in ("auto", 0):
+        return 0
+    return settings.max_lag if isinstance(settings.max_lag, int) else inf
 
 
 def topology_of(settings: Settings) -> str | Edges:
@@ -145,7 +193,7 @@ def topology_of(settings: Settings) -> str | Edges:
     return alone.topology(count_islands(settings)) if alone else "ring"
 
 
-def _completed(settings: Settings, variables: int, objectives: int) -> Settings:
+def _completed(settings: Settings, variables: int, objectives: int, width: int) -> Settings:
     """With the choices of an algorithm that makes its own."""
     alone = team.sole(settings)
     if not (alone and alone.complete):
@@ -158,8 +206,12 @@ def _completed(settings: Settings, variables: int, objectives: int) -> Settings:
         **{name: getattr(settings, name) for name in open_to_choice},
         limited=bool(settings.iterations or settings.evaluations or settings.seconds),
         aimed=settings.target is not None or settings.tolerance is not None,
+        workers=ceil(width / count_islands(settings)),
     )
     chosen = alone.complete(outline)
+    if width and chosen.population and not settings.population:  # Room for x0 and the trial.
+        room = ceil(len(settings.x0 or ()) / outline.islands) + 2
+        chosen = replace(chosen, population=max(chosen.population, room))
     return settings.model_copy(update={name: getattr(chosen, name) for name in open_to_choice})
 
 
@@ -217,7 +269,10 @@ def _opened(given: Matrix, opening: Opening, size: int, quota: float) -> tuple[M
     if opening.nfev + opening.repeat + len(rest) > quota:
         opening = opening._replace(repeat=0)
     fits = len(tried) + opening.repeat + len(rest) <= size
-    return np.concatenate([tried, opening.repeated[: None if fits else 0], rest]), opening
+    start = np.concatenate([tried, opening.repeated[: None if fits else 0], rest])
+    if opening.following is not None and not len(rest) and len(start) < min(size, quota):
+        start = np.concatenate([start, opening.following])
+    return start, opening
 
 
 def _goal(settings: Settings, problem: Problem) -> float:

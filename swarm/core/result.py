@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from swarm.base.arrays import Indices, Matrix, Vector
 from swarm.core.settings import Settings
+from swarm.evaluation.log import Log
 from swarm.problems.problem import Problem
 
 Ending = Literal[
@@ -14,6 +15,7 @@ Ending = Literal[
     "seconds",
     "target",
     "converged",
+    "exhausted",
     "callback",
     "interrupted",
     "failed",
@@ -112,6 +114,14 @@ class Progress:
     fun: float | Matrix | None
     feasible: bool
     _edges: Callable[[], list[tuple[int, int, int]]] = field(repr=False)
+    workers: int = 0
+    busy: float | None = None
+    """As in `Result`."""
+
+    @property
+    def seconds_left(self) -> float | None:
+        """If the rest of the budget is spent at the pace so far."""
+        return self.seconds * (1 / self.fraction - 1) if self.fraction else None
 
     @property
     def edges(self) -> list[tuple[int, int, int]]:
@@ -155,6 +165,12 @@ class Result:
     settings: Settings = field(repr=False)
     """The settings with every default filled in."""
     problem: Problem = field(repr=False)
+    log: Log | None = field(default=None, repr=False)
+    """A row for each evaluation, unless the log was off."""
+    workers: int = 0
+    """The evaluations that could be under way at once; 0 if each island made its own."""
+    busy: float | None = None
+    """The share of the workers' time that went into evaluations."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -165,7 +181,7 @@ class Result:
             "fun": self.fun if isinstance(self.fun, float) else self.fun.tolist(),
             **{
                 name: getattr(self, name)
-                for name in (*plain, "seed", "lag", "indicators", "failures")
+                for name in (*plain, "seed", "lag", "indicators", "failures", "workers", "busy")
             },
             "notes": list(self.notes),
             "seconds": asdict(self.seconds),

@@ -15,11 +15,14 @@ from swarm.core.plan import Plan
 from swarm.core.result import Ending, IslandRecord, Progress, Result, Seconds, Traffic
 from swarm.core.settings import Settings
 from swarm.core.update import Account
+from swarm.evaluation.log import Log
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 
 MOSTLY = 0.8
 """The share of failed evaluations from which the message begins with them."""
+IDLE = 0.7
+"""The busy share below which an algorithm gets a note."""
 
 
 def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
@@ -41,6 +44,8 @@ def progress_of(coordinator: Coordinator, seconds: float) -> Progress:
         fun=fun,
         feasible=bool(len(best) and best.violation[0] == 0),
         _edges=partial(_edges, coordinator.accounts()),
+        workers=coordinator.known.effort.workers,
+        busy=coordinator.known.effort.busy,
     )
 
 
@@ -60,7 +65,12 @@ def ending_of(coordinator: Coordinator, final: Checkpoint) -> Ending:
 
 
 def result_of(
-    plan: Plan, final: Checkpoint, settings: Settings, startup: float, notes: Sequence[str] = ()
+    plan: Plan,
+    final: Checkpoint,
+    settings: Settings,
+    startup: float,
+    notes: Sequence[str] = (),
+    log: Log | None = None,
 ) -> Result:
     """`final` has an ending, and at least one solution."""
     assert final.ending
@@ -74,6 +84,7 @@ def result_of(
         "iterations": f"completed {iterations:,} iterations",
         "evaluations": f"spent {nfev:,} evaluations",
         "converged": f"converged after {nfev:,} evaluations",
+        "exhausted": f"every point tried, in {nfev:,} evaluations",
         "seconds": f"used its {plan.seconds or 0:g} seconds",
         "callback": f"stopped by the callback after {iterations:,} iterations",
         "interrupted": f"interrupted after {iterations:,} iterations",
@@ -105,7 +116,13 @@ def result_of(
         seconds=Seconds(startup, final.seconds),
         traffic=traffic,
         indicators=_indicators(best, problem),
-        notes=(*final.notes, *notes, *_choices(plan, settings), *_mishaps(final, traffic)),
+        notes=(
+            *final.notes,
+            *notes,
+            *_choices(plan, settings),
+            *_mishaps(final, traffic),
+            *_waste(plan, final, log),
+        ),
         islands=tuple(
             IslandRecord(n, plan.label(n), *place[:2], *score[:2], *place[2:])
             for n, (place, score) in enumerate(zip(final.places, final.scores, strict=True))
@@ -114,6 +131,9 @@ def result_of(
         fronts={t: f * problem.signs for t, f in sorted(final.fronts.items()) if len(f)},
         settings=settings,
         problem=problem,
+        log=log if plan.recording.logged else None,
+        workers=final.effort.workers,
+        busy=final.effort.busy,
     )
 
 
@@ -150,6 +170,31 @@ def _mishaps(final: Checkpoint, traffic: Traffic) -> Iterator[str]:
             f"A process died: {restarted} island(s) were restarted from a checkpoint, "
             f"and {traffic.lost:,} message(s) were lost in all."
         )
+
+
+def _waste(plan: Plan, final: Checkpoint, log: Log | None) -> Iterator[str]:
+    workers, busy, size = (
+        final.effort.workers,
+        final.effort.busy,
+        sum(r.population for r in plan.roles),
+    )
+    if (
+        plan.sharing
+        and not plan.sharing.width
+        and workers > 1
+        and (workers > size or (busy or 1) < IDLE)
+    ):
+        share = f"were busy {busy:.0%} of the time" if busy is not None else "were not all used"
+        way_out = (
+            "auto with workers given" if plan.roles[0].algorithm == "auto" else "the algorithm auto"
+        )
+        yield (
+            f"The {workers:,} workers {share}: the islands have at most {size:,} points at once, "
+            f"and leave workers idle while they wait for the slowest. More islands, a larger "
+            f"population or {way_out} would use them better."
+        )
+    if log and (repeats := int((log.duration == 0).sum())) > 1:
+        yield f"{repeats:,} of the evaluations repeated a point, and were answered from the log."
 
 
 def _causes(final: Checkpoint) -> str:

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 from swarm.base.checked import Checked
 
 MOST_ISLANDS = 10_000
+MOST_WORKERS = 100_000
 MOST_POPULATION = 1_000_000
 
 Count = Annotated[int, Field(ge=1, le=10**15)]
@@ -65,10 +66,14 @@ class Settings(Checked):
     max_lag: Annotated[int, Field(ge=0, le=10**15)] | Literal["auto", "none"] = Field(
         "auto", description="Iterations that an island may run ahead of the slowest."
     )
+    workers: Annotated[int, Field(ge=0, le=MOST_WORKERS)] | Literal["auto"] = Field(
+        "auto", description="Evaluations under way at once; at 0 each island makes its own."
+    )
+    log: bool | None = Field(None, description="Keep a row for each evaluation.")
     address: str | None = Field(None, description="Address of a Ray cluster to join.")
     ports: tuple[int, int] | None = Field(None, description="Range of TCP ports for the queues.")
-    cpus: float | None = Field(None, gt=0, description="CPUs that an island needs.")
-    gpus: float | None = Field(None, ge=0, description="GPUs that an island needs.")
+    cpus: float | None = Field(None, gt=0, description="CPUs that a worker or an island needs.")
+    gpus: float | None = Field(None, ge=0, description="GPUs that a worker or an island needs.")
     max_restarts: int = Field(
         3, ge=0, le=1000, description="Times that an island is restarted after its actor dies."
     )

@@ -10,6 +10,7 @@ from swarm.core.history import Tally
 from swarm.core.ledger import Ledger, Row
 from swarm.core.packing import pack, unpack
 from swarm.evaluation.crosscheck import Finding
+from swarm.evaluation.log import Log
 from swarm.problems.solutions import Solutions
 
 REFRESH = 0.2
@@ -64,6 +65,7 @@ class Update(NamedTuple):
     account: Account | None = None
     saved: dict[int, bytes] | None = None
     generation: dict[int, Solutions] | None = None
+    log: Log | None = None
     finding: Finding | None = None
     failure: ObjectiveError | None = None
 
@@ -77,6 +79,7 @@ class Update(NamedTuple):
         return sent._replace(
             tallies=[Tally(*numbers) for numbers in sent.tallies],  # type: ignore[misc]
             account=sent.account and Account(*sent.account),
+            log=Log(**sent.log) if sent.log else None,  # type: ignore[arg-type]
             finding=sent.finding and Finding(*sent.finding),
             failure=sent.failure and ObjectiveError(*sent.failure),  # type: ignore[misc]
         )

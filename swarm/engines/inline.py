@@ -8,7 +8,9 @@ from swarm.core.coordinator import REVIEW
 from swarm.core.group import Group
 from swarm.core.update import REFRESH
 from swarm.engines.monitor import Monitor
+from swarm.engines.recorder import recorders
 from swarm.engines.warmup import warm_up
+from swarm.evaluation.log import Log
 
 
 def run(monitor: Monitor) -> Checkpoint:
@@ -16,7 +18,14 @@ def run(monitor: Monitor) -> Checkpoint:
     plan = coordinator.plan
     islands = range(plan.islands)
     warm_up(plan, islands)
-    group = Group(plan, coordinator.enrol(0, islands), monitor.halt)
+
+    def keep(log: Log, urgent: bool) -> None:
+        coordinator.log.append(log)
+        if urgent:
+            monitor.store_log()
+
+    models = recorders(plan, keep, lambda: monitor.elapsed)
+    group = Group(plan, coordinator.enrol(0, islands), monitor.halt, models)
     coordinator.settle(islands, node=platform.node(), pid=os.getpid(), lost=False)
     with monitor.searching():
         elapsed, due = monitor.elapsed, 0.0

@@ -15,6 +15,7 @@ from swarm.core.result_building import ending_of, progress_of
 from swarm.core.settings import Settings
 from swarm.core.update import REFRESH
 from swarm.evaluation.diagnosis import Diagnosis
+from swarm.evaluation.log import Log
 from swarm.records.folder import RunFolder
 
 Callback = Callable[[Progress], object]
@@ -41,6 +42,7 @@ class Monitor:
         self._save_at = self._earlier + self.settings.checkpoint_seconds
         self._called_at = min(score.iterations for score in self.coordinator.known.scores)
         self._signalled = False
+        self._logged, self._synced = len(self.coordinator.log), 0.0
 
     @property
     def elapsed(self) -> float:
@@ -53,6 +55,7 @@ class Monitor:
 
     def save(self, exact: bool, since: float) -> None:
         """Store the islands that were last reported; `since` is when they were asked for."""
+        self.store_log(sync=True)
         if self.folder:
             with self._stopping_on_error():
                 self._store_trace(self.folder)
@@ -64,13 +67,29 @@ class Monitor:
 
     def conclude(self, exact: bool) -> Checkpoint:
         """What is known once the search has ended."""
-        self._judge()
+        self.judge()
+        self.store_log(sync=True)
         if self.folder:
             with self._stopping_on_error():
                 self._store_trace(self.folder)
         final = self.coordinator.checkpoint(self._earlier + self._ended - self.began, exact)
         final.ending = ending_of(self.coordinator, final)
         return final
+
+    def store_log(self, sync: bool = False) -> None:
+        """Write the new rows at once, and have the disk keep them about once a second."""
+        coordinator, plan = self.coordinator, self.coordinator.plan
+        if not (self.folder and (plan.recording.logged or plan.sharing)):
+            return
+        parts, events = coordinator.log[self._logged :], coordinator.events
+        self._logged, coordinator.events = len(coordinator.log), []
+        with self._stopping_on_error():
+            if parts or events:
+                nothing = [Log.of([], plan.problem.variables, plan.problem.objectives)]
+                self.folder.extend_log(Log.join(parts or nothing), events, plan.recording.logged)
+            if sync or (parts and self.elapsed > self._synced + 1):
+                self._synced = self.elapsed
+                self.folder.sync_log()
 
     def announce(self, phase: str) -> None:
         if self.watch:
@@ -80,31 +99,35 @@ class Monitor:
     def searching(self) -> Iterator[None]:
         """Time the search. Within it, the time limit, SIGINT and SIGTERM set `halt`."""
         limit = self.coordinator.plan.seconds
-        timer = threading.Timer((limit or 0) - self._earlier, self._stop, ["seconds"])
+        timer = threading.Timer((limit or 0) - self._earlier, self.stop, ["seconds"])
         self.began = perf_counter()
         try:
-            with handling(self._on_signal, *STOPS):
+            with handling(self.on_signal, *STOPS):
                 if limit:
                     timer.start()
                 yield
         finally:
-            self._ended = perf_counter()
+            self.end()
             timer.cancel()
+
+    def end(self) -> None:
+        self._ended = perf_counter()
 
     def attend(self) -> None:
         """Pass on what the coordinator has learned since the last call."""
         coordinator, now = self.coordinator, self.elapsed
         if coordinator.finding:
-            self._judge()
+            self.judge()
+        self.store_log()
         if self.callback and coordinator.floor > self._called_at and not coordinator.ending:
             self._called_at = coordinator.floor
             try:
                 if self.callback(progress_of(coordinator, now)):
-                    self._stop("callback")
+                    self.stop("callback")
             except StopIteration:
-                self._stop("callback")
+                self.stop("callback")
             except KeyboardInterrupt:
-                self._stop("interrupted")
+                self.stop("interrupted")
         if self.folder and len(coordinator.trace) > LONGEST_TRACE:
             with self._stopping_on_error():
                 self._store_trace(self.folder)
@@ -112,14 +135,14 @@ class Monitor:
             self._shown = now + REFRESH
             self.watch(progress_of(coordinator, now))
 
-    def _judge(self) -> None:
+    def judge(self) -> None:
         check, self.check = self.check, None
         try:
             if check and (note := check.judge(self.coordinator.finding)):
                 self.coordinator.known.notes.append(note)
         except MismatchError as error:
             self.coordinator.failure = error
-            self._stop("failed")
+            self.stop("failed")
 
     def _store_trace(self, folder: RunFolder) -> None:
         numbers, self.coordinator.trace = self.coordinator.trace, []
@@ -136,12 +159,12 @@ class Monitor:
             self.coordinator.fail(error)
             self.halt.set()
 
-    def _stop(self, ending: Ending) -> None:
+    def stop(self, ending: Ending) -> None:
         self.coordinator.stop(ending)
         self.halt.set()
 
-    def _on_signal(self, *_: object) -> None:
+    def on_signal(self, *_: object) -> None:
         if self._signalled:  # The second one does not wait for the evaluations under way.
             raise KeyboardInterrupt
         self._signalled = True
-        self._stop("interrupted")
+        self.stop("interrupted")

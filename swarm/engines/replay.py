@@ -14,7 +14,8 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
 from swarm.core.group import Group
 from swarm.core.message import Message
-from swarm.core.plan import Plan
+from swarm.core.plan import Plan, Recording
+from swarm.engines.recorder import recorders
 from swarm.problems.problem import Model
 
 
@@ -50,8 +51,9 @@ class Replay:
         problem, links = replace(plan.problem, model=self._model), replace(plan.links, delay=0)
         plan = replace(plan, problem=problem, links=links, max_lag=inf)
         self._coordinator, self._stored = coordinator, stored
+        models = recorders(replace(plan, recording=Recording()), lambda *_: None, float)
         self._groups = [
-            Group(plan, coordinator.enrol(n, [n]), Event()) for n in range(plan.islands)
+            Group(plan, coordinator.enrol(n, [n]), Event(), models) for n in range(plan.islands)
         ]
         self._events: list[deque[trace.Begin | trace.End]] = [deque() for _ in self._groups]
         self._mail: dict[tuple[int, int, int], Message] = {}

@@ -20,7 +20,7 @@ from swarm.base.arrays import Mask, Matrix, Values, Vector
 from swarm.base.errors import Failures, InputError, ObjectiveError
 from swarm.base.processes import ending, private_folder
 from swarm.evaluation import program
-from swarm.evaluation.failures import GUESSED, MistakeError, in_turn
+from swarm.evaluation.failures import GUESSED, CutShortError, MistakeError, in_turn
 from swarm.evaluation.functions import Functions
 
 # Fortran writes 1.0D0, and leaves the letter out of a three-digit exponent: 0.1-100.
@@ -70,7 +70,7 @@ class Command:
             return None
         details = _tail("standard output", outcome.stdout) + _tail("standard error", outcome.stderr)
         if outcome.status is None:
-            raise ObjectiveError(f"the command timed out after {self.timeout:g} s", point, details)
+            raise CutShortError(f"the command timed out after {self.timeout:g} s", point, details)
         if outcome.status:
             said = _last_line(outcome.stderr)[:200]
             reason = f"the command {ending(outcome.status)}{said and ': '}{said}"

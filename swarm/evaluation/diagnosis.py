@@ -40,8 +40,8 @@ class Diagnosis:
     def judge(self, finding: Finding | None) -> str | None:
         """A note, if one is due. Raises MismatchError if the function is not the caller's."""
         if not (finding and self.reference):
-            why = "a fork of the caller could not evaluate it"
-            why = "the run had no evaluation left for that" if self.reference else why
+            why = "the caller gave no value (it may lack a GPU, or a fork of it failed)"
+            why = "the run ended first" if self.reference else why
             note = f"The function was not checked against the caller's: {why}."
             return note if self.shipment else None
         x, expected = self.reference[:2]

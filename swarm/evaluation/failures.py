@@ -17,14 +17,22 @@ class ShapeError(ObjectiveError):
     """The function returned something other than the numbers expected."""
 
 
+class CutShortError(ObjectiveError):
+    """The call ran out of time, or took its process down. A second try may go better."""
+
+
 class MistakeError(ShapeError):
     """Numbers of the wrong shape or kind: a fault in the code, which is never skipped."""
 
 
+def one_line(reason: str) -> str:
+    line = " ".join(reason.split())
+    return line if len(line) <= 120 else line[:117] + "..."
+
+
 def count(failures: Failures, reason: str, times: int = 1) -> None:
     """Count under one short line; the reasons that come after the first few go under "other"."""
-    line = " ".join(reason.split())
-    line = line if len(line) <= 120 else line[:117] + "..."
+    line = one_line(reason)
     if line not in failures and len(failures) >= MOST_REASONS:
         line = "other"
     failures[line] = failures.get(line, 0) + times

@@ -167,7 +167,7 @@ def _reason(error: BaseException) -> str:
     return f"the function raised {type(error).__name__}: {error}"
 
 
-def _numbers(value: object, what: str, point: Vector) -> Matrix:
+def real_numbers(value: object) -> Matrix | None:
     try:
         numbers = np.asarray(_unmasked(value))
         if numbers.dtype.kind in "fiub":
@@ -176,6 +176,12 @@ def _numbers(value: object, what: str, point: Vector) -> Matrix:
             return np.array([float(each) for each in numbers.flat]).reshape(numbers.shape)
     except (TypeError, ValueError, OverflowError):
         pass
+    return None
+
+
+def _numbers(value: object, what: str, point: Vector) -> Matrix:
+    if (numbers := real_numbers(value)) is not None:
+        return numbers
     shown = " ".join(repr(value).split())[:60]
     raise ShapeError(f"{what} must return real numbers; got {shown}", point.tolist())
 

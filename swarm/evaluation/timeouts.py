@@ -10,7 +10,7 @@ from typing import Any
 from swarm.base.arrays import Matrix, Values
 from swarm.base.children import Child
 from swarm.base.errors import Failures, ObjectiveError, RunError
-from swarm.evaluation.failures import in_turn
+from swarm.evaluation.failures import CutShortError, in_turn
 from swarm.evaluation.functions import Functions
 from swarm.evaluation.shipping.parcel import Parcel
 from swarm.evaluation.shipping.shipment import Shipment
@@ -55,7 +55,7 @@ class Sandbox:
         except (ChildProcessError, TimeoutError) as error:
             if not halt.is_set():
                 cause = str(error) or f"timed out after {model.timeout:g} s"
-                raise ObjectiveError(f"the function {cause}", x[0].tolist()) from None
+                raise CutShortError(f"the function {cause}", x[0].tolist()) from None
         finally:
             if reply is None:
                 self.close()

@@ -1,15 +1,19 @@
-"""A result's tables as CSV. Cells are numbers only, with every digit that a float needs."""
+"""A result's tables as CSV. Numbers have every digit that a float needs."""
 
 import csv
+import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
+from itertools import chain
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from swarm.base.arrays import Matrix
+from swarm.base.text import inert
 from swarm.core.result import Edge, History, Result
+from swarm.evaluation.log import Log, point_columns
 from swarm.problems.solutions import Solutions
 
 _LEDGER = [column.name for column in fields(Edge)]
@@ -23,7 +27,7 @@ def solution_lines(result: Result) -> Iterator[str]:
 
 def point_lines(points: Solutions) -> Iterator[str]:
     rows = np.column_stack([points.x, points.f, points.violation])
-    return _lines(_solution_columns(points.x.shape[1], points.f.shape[1]), rows.tolist())
+    return _lines(point_columns(points.x.shape[1], points.f.shape[1]), rows.tolist())
 
 
 def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:
@@ -33,6 +37,14 @@ def ledger_lines(edges: Iterable[Edge]) -> Iterator[str]:
 def history_lines(history: History) -> Iterator[str]:
     columns = {name: getattr(history, name) for name in _HISTORY} | history.parameters
     return _lines(list(columns), zip(*(each.tolist() for each in columns.values()), strict=True))
+
+
+def log_text(log: Log, header: bool) -> str:
+    """A reason holds the user's own words, so it is quoted, and never read as a formula."""
+    text = io.StringIO()
+    rows = ([inert(cell) if cell == cell else "" for cell in cells] for cells in log.cells())
+    csv.writer(text, lineterminator="\n").writerows(chain([log.columns] * header, rows))
+    return text.getvalue()
 
 
 def read_solutions(text: str) -> tuple[Matrix, Matrix]:
@@ -50,7 +62,7 @@ def read_generation(text: str) -> Matrix:
 def _read_points(text: str) -> Solutions:
     header = text.partition("\n")[0]
     variables, objectives = max(header.count("x"), 1), max(header.count("f"), 1)
-    columns = _solution_columns(variables, objectives)
+    columns = point_columns(variables, objectives)
     table = np.array(_rows(text, columns), dtype=np.float64).reshape(-1, len(columns))
     return Solutions(table[:, :variables].copy(), table[:, variables:-1].copy(), table[:, -1])
 
@@ -70,14 +82,6 @@ def read_history(text: str) -> History:
     }
     parameters = {name: columns.pop(name) for name in tuned}
     return History(**columns, parameters=parameters)
-
-
-def _solution_columns(variables: int, objectives: int) -> list[str]:
-    return [
-        *(f"x{i + 1}" for i in range(variables)),
-        *(f"f{i + 1}" for i in range(objectives)),
-        "violation",
-    ]
 
 
 def _lines(columns: Sequence[str], rows: Iterable[Sequence[float]]) -> Iterator[str]:

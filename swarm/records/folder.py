@@ -17,6 +17,7 @@ from swarm.core.checkpoint import Checkpoint
 from swarm.core.packing import pack, unpack
 from swarm.core.result import Edge, History, Result
 from swarm.core.settings import Settings
+from swarm.evaluation.log import Log
 from swarm.problems.problem import Problem
 from swarm.problems.solutions import Solutions
 from swarm.records import csv_files, provenance, sealed, strict_json
@@ -32,6 +33,8 @@ LEDGER = "ledger.csv"
 HISTORY = "history.csv"
 CHECKPOINT = "checkpoint.bin"
 TRACE = "trace.bin"
+LOG = "log.bin"
+EVALUATIONS = "evaluations.csv"
 
 Content = TypeVar("Content")
 
@@ -91,6 +94,11 @@ class RunFolder:
         }
         self._write(RUN, [strict_json.dumps(record, indent=2)])
 
+    def amend(self, settings: Settings) -> None:
+        """Record a further budget."""
+        record = self.run() | {"format": FORMAT, "settings": settings.model_dump(mode="json")}
+        self._write(RUN, [strict_json.dumps(record, indent=2)])
+
     def lock(self) -> None:
         """Keep other runs out until `unlock`, or until this process ends in any way."""
         with suppress(ImportError):
@@ -122,6 +130,39 @@ class RunFolder:
             file.flush()
             os.fsync(file.fileno())
         return length + len(block)
+
+    def start_log(self, log: Log, events: list[Any], shown: bool) -> None:
+        """Write the whole log. If it is `shown`, it has a table for people too."""
+        self._write_bytes(LOG, [sealed.seal(pack((log.parts(), events)))])
+        if shown:
+            self._write_bytes(
+                EVALUATIONS, [csv_files.log_text(log, header=True).encode(errors="replace")]
+            )
+
+    def extend_log(self, log: Log, events: list[Any], shown: bool) -> None:
+        """It survives a kill at once, and a power cut after `sync_log`."""
+        with self._writing(LOG), (self.path / LOG).open("ab") as file:
+            file.write(sealed.seal(pack((log.parts(), events))))
+        if shown and len(log):
+            with self._writing(EVALUATIONS), (self.path / EVALUATIONS).open("ab") as file:
+                file.write(csv_files.log_text(log, header=False).encode(errors="replace"))
+
+    def sync_log(self) -> None:
+        with self._writing(LOG), (self.path / LOG).open("ab") as file:
+            os.fsync(file.fileno())
+
+    def log(self) -> tuple[Log | None, list[Any]]:
+        """The rows, and a dispatcher's events. A last block that a kill has torn is left out."""
+        if not (self.path / LOG).exists():
+            return None, []
+        logs, events = [], []
+        with self._reading(LOG) as path, path.open("rb") as file:
+            with suppress(sealed.CutShort):
+                for payload in sealed.blocks(file, path.stat().st_size):
+                    parts, more = unpack(payload)
+                    logs.append(Log(*parts))
+                    events += more
+            return Log.join(logs), events
 
     def checkpoint(self) -> Checkpoint:
         with self._reading(CHECKPOINT) as path, path.open("rb") as file:

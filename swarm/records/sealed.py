@@ -14,6 +14,11 @@ class NewerFormat(Exception):
     pass
 
 
+class CutShort(ValueError):
+    def __init__(self) -> None:
+        super().__init__("it is cut short")
+
+
 def seal(payload: bytes) -> bytes:
     return _HEAD.pack(_MARK, FORMAT, len(payload), crc32(payload)) + payload
 
@@ -23,7 +28,7 @@ def blocks(file: BinaryIO, length: int) -> Iterator[bytes]:
     while file.tell() < length:
         head = file.read(_HEAD.size)
         if len(head) < _HEAD.size:
-            raise ValueError("it is cut short")
+            raise CutShort
         mark, version, size, checksum = _HEAD.unpack(head)
         if mark != _MARK:
             raise ValueError("it does not begin as it should")
@@ -31,7 +36,7 @@ def blocks(file: BinaryIO, length: int) -> Iterator[bytes]:
             raise NewerFormat
         payload = file.read(min(size, length))
         if len(payload) < size:
-            raise ValueError("it is cut short")
+            raise CutShort
         if crc32(payload) != checksum:
             raise ValueError("its checksum is wrong")
         yield payload

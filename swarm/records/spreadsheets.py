@@ -2,13 +2,14 @@
 
 import csv
 import re
+from collections.abc import Callable
 from math import isfinite
 from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
 
-from swarm.base.arrays import Matrix
+from swarm.base.arrays import Mask, Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.base.text import read_text
 
@@ -17,6 +18,8 @@ _SPACED = re.compile(r"[\d.\"] +[-+\d.\"]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # A header may begin with a column named #, and a row with a spreadsheet's #N/A or #DIV/0!.
 _COMMENT = re.compile(r"\s*(#(?![,;\t]|N/[A-Z]|[A-Z/0]+[!?])|%|sep=|```)")
+_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
+_NO_VALUE = re.compile(r"|na|n/a|null|none|failed|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _INDEX = {"", "#", "id", "index", "unnamed: 0"}
 
 
@@ -25,6 +28,14 @@ class Table(NamedTuple):
     """Empty if the file has none."""
     values: Matrix
     first_line: int
+
+
+class Columns(NamedTuple):
+    columns: dict[str, Vector]
+    empty: dict[str, Mask]
+    lines: list[int]
+    headings: str
+    """All of them, as they are written."""
 
 
 class _Line(NamedTuple):
@@ -39,12 +50,7 @@ class _Unreadable(Exception):
 
 def read_table(path: str | PathLike[str]) -> Table:
     """The numbers of a file, without a first column that the header marks as an index."""
-    text = read_text(path).replace("\u2212", "-").replace("\xa0", " ")
-    texts = {
-        number: line
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(' \t,;"') and not _COMMENT.match(line)
-    }
+    texts = {number: line for number, line in _texts(path).items() if not _COMMENT.match(line)}
     separator = _separator(list(texts.values())[-50:])
     lines = [_Line(number, _cells(line, separator)) for number, line in texts.items()]
     first = next((i for i, line in enumerate(lines) if all(map(_NUMBER.fullmatch, line.cells))), -1)
@@ -56,6 +62,63 @@ def read_table(path: str | PathLike[str]) -> Table:
         return _table(lines[:first], lines[first:], separator)
     except _Unreadable as error:
         raise InputError(f"{str(path)!r}, {error}") from None
+
+
+def named_columns(path: str | PathLike[str], wanted: Callable[[str], bool]) -> Columns:
+    """The columns whose headings, in lower case and without units, are `wanted`.
+
+    Other columns may hold anything. A cell that is empty, or says that it failed, is NaN.
+    """
+    texts, name = _texts(path), repr(str(path))
+    for number, text in texts.items():
+        top = number
+        splits = {mark: _cells(text.lstrip("# "), mark) for mark in ",;\t| "}
+        names = {
+            mark: [_UNIT.sub("", cell).lower() for cell in cells] for mark, cells in splits.items()
+        }
+        separator = max(names, key=lambda mark: sum(map(wanted, names[mark])))
+        if sum(map(wanted, headings := names[separator])) > 1:
+            break
+    else:
+        first = next(iter(texts.values()), "")
+        raise InputError(f"{name} needs a header such as x1,x2,f1; it begins with {first[:60]!r}")
+    places = {heading: n for n, heading in enumerate(headings) if wanted(heading)}
+    for heading in filter(lambda each: headings.count(each) > 1, places):
+        raise InputError(f"{name} has two columns named {heading}")
+    rows = []
+    try:
+        for number, text in texts.items():
+            if number > top and not _COMMENT.match(text):
+                if len(cells := _cells(text, separator)) > len(headings):
+                    complaint = f"{len(cells)} cells under {len(headings)} headings"
+                    raise _Unreadable(
+                        _Line(number, cells), complaint + " (are there decimal commas?)"
+                    )
+                cells += [""] * (len(headings) - len(cells))
+                rows.append(_Line(number, [cells[n] for n in places.values()]))
+        for row in rows:
+            for cell in row.cells:
+                if not (_NUMBER.fullmatch(cell) or _NO_VALUE.fullmatch(cell)):
+                    raise _Unreadable(row, f"{cell[:40]!r} is not a number")
+        _check_commas(rows)
+    except _Unreadable as error:
+        raise InputError(f"{name}, {error}") from None
+    columns = {heading: [row.cells[n] for row in rows] for n, heading in enumerate(places)}
+    return Columns(
+        {
+            h: np.array([_value(c) if _NUMBER.fullmatch(c) else np.nan for c in cells])
+            for h, cells in columns.items()
+        },
+        {h: np.array([not cell for cell in cells], bool) for h, cells in columns.items()},
+        [row.number for row in rows],
+        ", ".join(splits[separator][:12]),
+    )
+
+
+def _texts(path: str | PathLike[str]) -> dict[int, str]:
+    """The lines that are not blank, by their numbers."""
+    text = read_text(path).replace("\u2212", "-").replace("\xa0", " ")
+    return {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')}
 
 
 def _separator(lines: list[str]) -> str:

@@ -110,7 +110,12 @@ def _effort(settings: Record, result: Record) -> Iterator[Row]:
         yield Row(
             "Migrants", f"{traffic['accepted']:,} accepted", f"{traffic['ignored']:,} ignored"
         )
-    if settings["engine"] == "inline":
+    if workers := result.get("workers"):
+        busy = "" if result["busy"] is None else f"{result['busy']:.0%} busy"
+        yield Row("Workers", f"{workers:,}", busy)
+        lockstep = settings["max_lag"] == 0
+        yield Row("Engine", settings["engine"], "in lockstep" * lockstep)
+    elif settings["engine"] == "inline":
         yield Row("Engine", "inline", "in lockstep, without lag")
     else:
         actors = len({(island["node"], island["pid"]) for island in result["islands"]})

@@ -2,9 +2,10 @@
 
 import csv
 import io
-import re
 from dataclasses import dataclass, field
 from math import isfinite
+
+from swarm.base.text import inert
 
 Cell = str | float | None
 
@@ -63,13 +64,6 @@ class Table:
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
-
-
-def inert(cell: object) -> object:
-    """A spreadsheet runs a text that begins like a formula, unless an apostrophe comes first."""
-    if not isinstance(cell, str):
-        return cell
-    return "'" * bool(re.match(r"\s*[-+=@]", cell)) + cell.replace("\r", " ")
 
 
 def _shown(cell: Cell) -> str:

@@ -13,6 +13,7 @@ from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.settings import Settings
 from swarm.engines.warmup import warm_up
+from swarm.evaluation.caller import Caller
 from swarm.evaluation.command import Command
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.diagnosis import Diagnosis
@@ -180,7 +181,7 @@ def _cells(
 def _tried(problem: Problem, request: Request, settings: Settings, shipment: Shipment) -> Trial:
     """Only a call can show the number of objectives."""
     try:
-        return try_out(problem, request, planning.trial_points(settings, problem), shipment)
+        return try_out(Caller(problem, shipment), request, planning.trial_points(settings, problem))
     finally:
         release(problem.model)
 

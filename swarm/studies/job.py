@@ -20,6 +20,9 @@ from swarm.problems.problem import Problem
 from swarm.studies.condensing import run_of
 from swarm.studies.findings import Run
 
+ALONE: dict[str, Any] = {"workers": 0, "log": False}
+"""Runs that are compared must not depend on what is measured, and already fill the CPUs."""
+
 
 @dataclass(frozen=True)
 class Job:
@@ -33,7 +36,7 @@ class Job:
 
     def run(self, problem: Problem) -> Run:
         try:
-            result = minimize(problem, seed=self.seed, **self.keywords)
+            result = minimize(problem, seed=self.seed, **(ALONE | self.keywords))
             if result.ending == "interrupted":
                 raise KeyboardInterrupt
             return run_of(

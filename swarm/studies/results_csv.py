@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from swarm.base.errors import StorageError
-from swarm.reports.table import inert
+from swarm.base.text import inert
 from swarm.studies.findings import Findings
 
 _MEASURES = (

@@ -15,6 +15,7 @@ from swarm.base.errors import InputError, unknown
 from swarm.core import planning, team
 from swarm.core.plan import Plan
 from swarm.core.settings import Settings
+from swarm.evaluation.caller import Caller
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
 from swarm.evaluation.trial import try_out
@@ -28,7 +29,7 @@ MOST_RUNS = 100_000
 
 _THE_OPERATORS = {
     *("address", "ports", "out", "command", "command_constraints", "constraints", "args"),
-    *("callback", "watch"),
+    *("callback", "watch", "known"),
 }
 
 
@@ -137,6 +138,8 @@ class Admission:
             settings = Settings.parse({key: value})
             if isinstance(value, str) and key == "topology" and value not in topologies.describe():
                 raise unknown("topology", value, topologies.describe())
+            if isinstance(settings.workers, int) and settings.workers > MOST_ACTORS:
+                raise InputError(f"workers are limited to {MOST_ACTORS} here")
             if key == "algorithm":
                 team.members(settings)
             if planning.count_islands(settings) > MOST_ISLANDS:
@@ -156,7 +159,7 @@ class Admission:
             islands, topology = planning.count_islands(settings), planning.topology_of(settings)
             known = {"islands": islands, "topology": topology}
             return settings.model_copy(update=known), None
-        problem = try_out(problem, request, problem.low[None]).problem
+        problem = try_out(Caller(problem, None), request, problem.low[None]).problem
         settings = planning.fill_defaults(settings, problem)
         return settings, planning.make_plan(settings, problem)
 

@@ -36,6 +36,8 @@ def _flags(name: str, value: Any) -> Iterator[tuple[str, str | None]]:
             yield name, ",".join(str(int(each)) for each in listed)
         case "vectorized":
             yield from [(name, None)] * value
+        case "log":
+            yield "log" if value else "no-log", None
         case "algorithm":
             yield name, ",".join(e if isinstance(e, str) else e["algorithm"] for e in listed)
         case _:

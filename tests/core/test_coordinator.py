@@ -9,7 +9,7 @@ def at(clock, best=0.0, finished=False):
 
 
 def coordinator_of(plan, groups):
-    coordinator = Coordinator(plan, Checkpoint.start(plan.islands, plan.opening, {}))
+    coordinator = Coordinator(plan, Checkpoint.start(plan, {}))
     for group in range(groups):
         coordinator.enrol(group, [group])
     return coordinator

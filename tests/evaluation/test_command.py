@@ -13,6 +13,7 @@ import pytest
 
 import swarm
 from swarm.base.errors import InputError, ObjectiveError
+from swarm.evaluation.caller import Caller
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
 from swarm.evaluation.sources import sources
@@ -50,7 +51,7 @@ def shell(script, *words, **fields):
 
 
 def tried(request, x=X):
-    trial = try_out(declare(request), request, x)
+    trial = try_out(Caller(declare(request), None), request, x)
     return trial.problem, trial.solutions, trial.failures
 
 

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from swarm.base.errors import InputError, ObjectiveError
+from swarm.evaluation.caller import Caller
 from swarm.evaluation.declaration import declare
 from swarm.evaluation.request import Request
 from swarm.evaluation.timeouts import release
@@ -18,7 +19,7 @@ X = np.arange(10.0)[:, None]
 
 def tried(function, x=X, **fields):
     request = Request(function, [(0, 99)], **{"on_error": "skip"} | fields)
-    trial = try_out(declare(request), request, x)
+    trial = try_out(Caller(declare(request), None), request, x)
     return trial.problem, trial.solutions, trial.failures
 
 

@@ -1,4 +1,4 @@
-"""The Ray actor: a process that hosts a group of islands for each run that it is given.
+"""The Ray actor: for each run that it is given, it hosts a group of islands or is a worker.
 
 Nothing heavy is imported until `open` has put the user's environment in place.
 """
@@ -9,6 +9,7 @@ import pickle
 import signal
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from functools import partial
 
 import ray
 
@@ -78,7 +79,23 @@ class Actor:
     def run(self, seats: list[tuple[int, str]], floor: int, elapsed: float) -> bytes:
         return self._loop.run(seats, floor, elapsed)
 
+    def hire(self, parcel: Parcel, threads: int) -> None:
+        """Get ready to be a worker, in place of hosting islands."""
+        os.environ.update(dict.fromkeys(THREAD_LIMITS, str(threads)))
+
+        from threadpoolctl import threadpool_limits
+
+        from swarm.evaluation import worker
+
+        self._work = partial(worker.work, self._run.enter_context(worker.opened(parcel)))
+        threadpool_limits(threads)
+
+    def work(self, task: bytes) -> bytes:
+        """In plain pickles, which Ray passes on sooner than objects."""
+        return pickle.dumps(self._work(pickle.loads(task)))
+
     def close(self) -> None:
         gc.unfreeze()
         self._run.close()
-        del self._loop
+        for name in ("_loop", "_work"):
+            vars(self).pop(name, None)

@@ -13,6 +13,8 @@ from swarm.core.update import REFRESH, Past, Update
 from swarm.engines.ray.control import ActorLine, Bell
 from swarm.engines.ray.queues import Queues
 from swarm.engines.ray.sockets import Sockets
+from swarm.engines.recorder import recorders
+from swarm.evaluation.log import Log
 from swarm.evaluation.timeouts import release
 
 LONGEST_HOLD = 0.005
@@ -44,7 +46,10 @@ class ActorLoop:
         """
         self.plan, self._eager, self._crowded = plan, eager, crowded
         self.halt = Event()
-        self.group = Group(plan, past, self.halt)
+        self._logs: list[Log] = []
+        models = recorders(plan, self._keep, lambda: perf_counter() - self._began)
+        self.group = Group(plan, past, self.halt, models)
+        self._told_clock = self.group.clock
         self._sockets = sockets
         self.queues = Queues(number, self.group, self._sockets, host)
         self.queues.homes = homes
@@ -146,8 +151,20 @@ class ActorLoop:
             self._full_at = now
         self._line.send(self._write_up(full, save)._replace(finished=self._stopped), posted)
 
+    def _keep(self, log: Log, urgent: bool) -> None:
+        self._logs.append(log)
+        if urgent:  # In mid-iteration, so it says nothing else.
+            self._line.send(
+                Update(self._told_clock, False, [], {}, [], {}, log=self._new_rows()), {}
+            )
+
+    def _new_rows(self) -> Log | None:
+        logs, self._logs = self._logs, []
+        return Log.join(logs) if logs else None
+
     def _write_up(self, full: bool, save: bool) -> Update:
-        update, queues = self.group.update(full, save), self.queues
+        update, queues = self.group.update(full, save)._replace(log=self._new_rows()), self.queues
+        self._told_clock = update.clock
         if update.account is None:
             return update
         account = update.account._replace(

@@ -90,6 +90,7 @@ class CoordinatorLoop:
                     seat.state = "stopped"
                 if update.saved and self._saving:
                     self._saving.discard(seat)
+        self.monitor.store_log()
         if self.monitor.elapsed - self._looked_at > WATCH_ACTORS:
             self._look_at_actors()
 

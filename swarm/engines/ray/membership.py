@@ -152,9 +152,9 @@ class Membership:
         except RayTaskError as error:
             if isinstance(error.cause, RunError):
                 raise error.cause from None
-            raise RunError(f"an actor failed: {_cause(error.cause)}") from error
+            raise RunError(f"an actor failed: {cause_of(error.cause)}") from error
         except RayError as error:
-            self.last_death = _cause(error)
+            self.last_death = cause_of(error)
             return False
         if seat.state == "opening":
             seat.address, node, pid = answer
@@ -172,6 +172,6 @@ class Membership:
         seat.state, seat.call = "vacant", None
 
 
-def _cause(error: BaseException) -> str:
+def cause_of(error: BaseException) -> str:
     lines = [line.strip() for line in str(error).splitlines() if line.strip()]
     return f"{type(error).__name__}: {lines[-1] if lines else ''}"[:400]

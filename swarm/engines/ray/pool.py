@@ -55,6 +55,10 @@ def is_ours() -> bool:
     return _connection is not None
 
 
+def is_private() -> bool:
+    return _connection is not None and _connection.address is None
+
+
 def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
     with _lock:
         if _idle[node] and not (any(needs) or fresh):

@@ -1,0 +1,1 @@
+"""Ask and tell: a search whose user is the worker."""
