@@ -143,7 +143,8 @@ def _opened(folder: str, given: dict[str, Any], count: int | None) -> "Search":
     if not (Path(folder).expanduser() / RUN).exists():
         if "bounds" not in given:
             raise InputError(f"{folder!r} holds no search; give --bounds to start one")
-        return swarm.Search(**{"workers": count} | given)
+        settings: dict[str, Any] = {"workers": count} | given
+        return swarm.Search(**settings)
     if given:
         raise InputError(
             f"the search in {folder!r} has begun, so --{next(iter(given))} is fixed; leave it out"

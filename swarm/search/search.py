@@ -153,7 +153,7 @@ class Search:
         self._tell(Log.of_known(points, values, violations(g, len(points))))
 
     def tell_file(self, path: Folder) -> int:
-        """As `tell`, from a CSV file; rows with no values are left for later. Gives the new rows."""
+        """As `tell`, from a CSV file whose empty rows are left for later. Counts the new rows."""
         problem = self._dispatcher.plan.problem
         log, blank = read_answers(path, problem)
         if log.f.shape[1] != problem.objectives:

@@ -90,9 +90,9 @@ class Actor:
         self._work = partial(worker.work, self._run.enter_context(worker.opened(parcel)))
         threadpool_limits(threads)
 
-    def work(self, task: bytes) -> bytes:
+    def work(self, tasks: bytes) -> bytes:
         """In plain pickles, which Ray passes on sooner than objects."""
-        return pickle.dumps(self._work(pickle.loads(task)))
+        return pickle.dumps(list(map(self._work, pickle.loads(tasks))))
 
     def close(self) -> None:
         gc.unfreeze()

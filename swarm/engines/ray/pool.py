@@ -67,6 +67,7 @@ def lease(node: str, needs: Resources, fresh: bool = False) -> Lease:
     actor = _remote_actor.options(
         num_cpus=needs.cpus,
         num_gpus=needs.gpus,
+        enable_task_events=False,  # Ray's record of each call costs more than the call.
         # An actor that reserves nothing goes to a random node, unless its affinity is hard.
         scheduling_strategy=NodeAffinitySchedulingStrategy(
             node, soft=any(needs), _spill_on_unavailable=any(needs)

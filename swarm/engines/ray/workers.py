@@ -3,8 +3,10 @@
 import pickle
 from collections import Counter, deque
 from collections.abc import Callable
+from concurrent.futures import Future
 from contextlib import suppress
 from math import inf
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import ray
@@ -21,7 +23,7 @@ from swarm.evaluation.worker import Task
 
 
 class Actors:
-    remote = queues = True
+    remote = queues = bundles = True
 
     def __init__(
         self,
@@ -52,22 +54,22 @@ class Actors:
         self._load: Counter[str] = Counter()
         self._leases: dict[int, pool.Lease] = {}
         self._calls: dict[int, deque[Any]] = {}
+        self._ended: SimpleQueue[tuple[int, deque[Any]]] = SimpleQueue()
         announce(f"Starting {wish} workers")
         for worker, node in enumerate([self._reserve(nodes) for _ in range(wish)]):
             self._hire(worker, node, nodes, fresh=False)
 
-    def submit(self, worker: int, task: Task) -> None:
-        self._calls[worker].append(self._leases[worker].handle.work.remote(pickle.dumps(task)))
+    def submit(self, worker: int, tasks: list[Task]) -> None:
+        self._expect(worker, self._leases[worker].handle.work.remote(pickle.dumps(tasks)))
 
     def news(self, wait: float) -> list[News]:
-        firsts = {calls[0]: worker for worker, calls in self._calls.items() if calls}
-        ended = ray.wait(list(firsts), timeout=wait)[0] if firsts else []
-        if ended:
-            ended = ray.wait(list(firsts), num_returns=len(firsts), timeout=0)[0]
-        with suppress(RayError):  # All in one call, unless one of them has failed.
-            answers = ray.get(ended)
-            return [self._answered(firsts[c], each) for c, each in zip(ended, answers, strict=True)]
-        return [self._outcome(firsts[call], call) for call in ended]
+        news: list[News] = []
+        with suppress(Empty):
+            while True:
+                worker, calls = self._ended.get(timeout=0 if news else wait)
+                while self._calls.get(worker) is calls and calls and calls[0].done():
+                    news += self._outcome(worker, calls.popleft())
+        return news
 
     def retire(self, worker: int) -> None:
         lease = self._leases.pop(worker)
@@ -83,20 +85,22 @@ class Actors:
                 ray.get(call, timeout=10)
                 pool.release(lease)
 
-    def _answered(self, worker: int, answer: bytes | None) -> News:
-        self._calls[worker].popleft()
-        return worker, pickle.loads(answer) if answer else None
+    def _expect(self, worker: int, call: Any) -> None:
+        calls, future = self._calls[worker], call.future()
+        calls.append(future)
+        future.add_done_callback(lambda _: self._ended.put((worker, calls)))
 
-    def _outcome(self, worker: int, call: Any) -> News:
+    def _outcome(self, worker: int, call: Future[bytes | None]) -> list[News]:
         try:
-            return self._answered(worker, ray.get(call))
+            answers = pickle.loads(data) if (data := call.result()) else [None]
+            return [(worker, answer) for answer in answers]
         except RayError as error:
             if isinstance(error, RayTaskError) and isinstance(error.cause, RunError):
                 raise error.cause from None
             node, nodes = self._leases[worker].node, pool.nodes()
             self.retire(worker)
             self._hire(worker, self._reserve(nodes, shun=node), nodes, fresh=True)
-            return worker, Death(f"died ({cause_of(error)})")
+            return [(worker, Death(f"died ({cause_of(error)})"))]
 
     def _reserve(self, nodes: placement.Nodes, shun: str = "") -> str:
         if (node := placement.choose(self._needs, nodes, self._load, shun)) is None:
@@ -107,4 +111,5 @@ class Actors:
     def _hire(self, worker: int, node: str, nodes: placement.Nodes, fresh: bool) -> None:
         self._leases[worker] = lease = pool.lease(node, self._needs, fresh)
         threads = max(1, int(self._needs.cpus or nodes[node].cpus / self._load[node]))
-        self._calls[worker] = deque([lease.handle.hire.remote(self._parcel, threads)])
+        self._calls[worker] = deque()
+        self._expect(worker, lease.handle.hire.remote(self._parcel, threads))

@@ -35,7 +35,7 @@ def is_of_threads(executor: Executor | None) -> bool:
 class Borrowed:
     """Its workers have no names, so each of ours is a place for one task."""
 
-    memory, queues = inf, False
+    memory, queues, bundles = inf, False, False
 
     def __init__(self, executor: Executor, model: Model, parcel: Parcel | None) -> None:
         self.count, self.remote = size_of(executor), not is_of_threads(executor)
@@ -47,7 +47,8 @@ class Borrowed:
         self._ready: list[News] = [(worker, None) for worker in range(self.count)]
         self._sent = 0
 
-    def submit(self, worker: int, task: Task, with_parcel: bool = False) -> None:
+    def submit(self, worker: int, tasks: list[Task], with_parcel: bool = False) -> None:
+        (task,) = tasks
         parcel = self._parcel if with_parcel or self._sent < self.count else None
         self._sent += 1
         try:
@@ -67,7 +68,7 @@ class Borrowed:
                     if answer := future.result():
                         news.append((worker, answer))
                     else:
-                        self.submit(worker, task, with_parcel=True)
+                        self.submit(worker, [task], with_parcel=True)
                 except RunError:
                     raise
                 except Exception as error:

@@ -20,7 +20,7 @@ LOOK_FOR_DEATHS = 0.5
 
 
 class Processes:
-    remote = queues = True
+    remote, queues, bundles = True, True, False
 
     def __init__(self, parcel: Parcel, count: int, memory: float = inf) -> None:
         self.count, self.memory, self._parcel = count, memory, parcel
@@ -41,8 +41,9 @@ class Processes:
                 ) from None
             raise
 
-    def submit(self, worker: int, task: Task) -> None:
-        self._children[worker].send(task)
+    def submit(self, worker: int, tasks: list[Task]) -> None:
+        for task in tasks:
+            self._children[worker].send(task)
 
     def news(self, wait: float) -> list[News]:
         ready, news = (
@@ -78,14 +79,14 @@ class Processes:
 class Here:
     """The caller as the one worker."""
 
-    count, memory, remote, queues = 1, inf, False, False
+    count, memory, remote, queues, bundles = 1, inf, False, False, False
 
     def __init__(self, model: Model) -> None:
         self._model = model
         self._tasks: deque[Task | None] = deque([None])
 
-    def submit(self, worker: int, task: Task) -> None:
-        self._tasks.append(task)
+    def submit(self, worker: int, tasks: list[Task]) -> None:
+        self._tasks.extend(tasks)
 
     def news(self, wait: float) -> list[News]:
         if not self._tasks:

@@ -1,7 +1,7 @@
 """Keeping workers of any kind supplied with tasks, through their deaths and within their memory."""
 
 from collections import deque
-from math import inf
+from math import ceil, inf
 from time import perf_counter
 from typing import NamedTuple, Protocol
 
@@ -11,6 +11,8 @@ from swarm.evaluation.worker import Answer, Task
 
 QUICK = 0.2
 """Seconds below which a worker is sent its next task before it has finished the last."""
+BUNDLED = 0.03
+"""Seconds of work beside which the cost of a call through Ray is small."""
 STRAGGLERS = 3.0
 """Seconds for which the start waits for one more worker."""
 MOST_FALSE_STARTS = 3
@@ -33,8 +35,10 @@ class Workers(Protocol):
     """They are in other processes."""
     queues: bool
     """Each does its tasks in order, so it can be given more than one."""
+    bundles: bool
+    """Each call to one is dear, so quick tasks should share it."""
 
-    def submit(self, worker: int, task: Task) -> None: ...
+    def submit(self, worker: int, tasks: list[Task]) -> None: ...
 
     def news(self, wait: float) -> list[News]:
         """One that has died is started anew, and has forgotten its tasks."""
@@ -56,7 +60,8 @@ class Pool:
         self._since: dict[int, float] = {}
         self._waiting: deque[Task] = deque()
         self._second_tries: set[int] = set()
-        self._false_starts = self._peak = 0
+        self._false_starts = self._peak = self._answered = self._deaths = 0
+        self._bundled: set[int] = set()
         self._usual = inf
         self._working, self._present = earlier.working, earlier.present
         self._counted_at = perf_counter()
@@ -84,7 +89,6 @@ class Pool:
 
     def submit(self, task: Task) -> None:
         self._waiting.append(task)
-        self._deal()
 
     def withdraw(self) -> None:
         """Start no task that has not gone to a worker."""
@@ -105,6 +109,8 @@ class Pool:
                     news.seconds if self._usual == inf else 0.9 * self._usual + 0.1 * news.seconds
                 )
                 self._peak = max(self._peak, news.memory)
+                self._answered += 1
+                self._bundled.discard(news.number)
                 answers.append(news)
                 self._fit_memory(worker)
         self.credit(sum(answer.seconds for answer in answers))
@@ -122,17 +128,35 @@ class Pool:
 
     @property
     def _depth(self) -> int:
-        return 2 if self.workers.queues and self._usual < QUICK else 1
+        if not (self.workers.queues and self._usual < QUICK):
+            return 1
+        return max(2 * self._bundle, 2 + (self._usual < BUNDLED))
+
+    @property
+    def _bundle(self) -> int:
+        """Tasks for one call. A death would take all their values, so the first ends it."""
+        worthwhile = self.workers.bundles and self._answered > 10 * self.count
+        if not worthwhile or self._deaths or not BUNDLED / 30 < self._usual < BUNDLED:
+            return 1
+        return min(ceil(BUNDLED / self._usual), 4)
 
     def _deal(self) -> None:
-        while self._waiting and (usable := list(self._tasks)[: self.count - self.lent]):
+        usable, depth, bundle = (
+            list(self._tasks)[: self.count - self.lent],
+            self._depth,
+            self._bundle,
+        )
+        while self._waiting and usable:
             worker = min(usable, key=lambda n: (len(self._tasks[n]), self._since.get(n, 0)))
-            if len(tasks := self._tasks[worker]) >= self._depth:
+            tasks = self._tasks[worker]
+            if (size := min(bundle, depth - len(tasks), len(self._waiting))) < 1:
                 return
             if not tasks:
                 self._since[worker] = perf_counter()
-            tasks.append(self._waiting.popleft())
-            self.workers.submit(worker, tasks[-1])
+            sent = [self._waiting.popleft() for _ in range(size)]
+            tasks.extend(sent)
+            self._bundled.update(task.number for task in sent if size > 1)
+            self.workers.submit(worker, sent)
 
     def _after_death(self, worker: int, death: Death) -> list[Answer]:
         """The task that was under way gets a second try, and those behind it are not to blame."""
@@ -142,8 +166,12 @@ class Pool:
                 raise RunError(f"no worker could start: the last {death.cause}")
         if not tasks:
             return []
+        self._deaths += 1
         if (fatal := tasks[0]).number not in self._second_tries:
-            self._second_tries.add(fatal.number)
+            self._second_tries |= {
+                fatal.number
+            } - self._bundled  # In a bundle, any may be to blame.
+            self._bundled -= {each.number for each in tasks}
             self._waiting.extendleft(reversed(tasks))
             return []
         self._waiting.extendleft(reversed(list(tasks)[1:]))
