@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from swarm.base.arrays import Vector
-from swarm.base.errors import InputError
+from swarm.base.errors import InputError, ObjectiveError
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.plan import Opening
+from swarm.engines import inline
 from swarm.engines.monitor import Monitor
 from swarm.engines.recorder import COSTLY, SLOW
 from swarm.engines.workers import capacity, relief
@@ -63,6 +64,7 @@ class Launch:
         self.asked = settings.workers not in ("auto", 0) or (self.free and bool(settings.gpus))
         self.x = staging.trial_points()
         self._obstacle = ""
+        self._cut_short: BaseException | None = None
         self.shipment = self._ship()
         self.caller = Caller(problem, self.shipment)
         self._peak = peak_memory()
@@ -84,14 +86,12 @@ class Launch:
         timed = self._timed(trial)
         seconds = min((each.seconds for each in (*trial.answers[-1:], *timed)), default=0.0)
         seconds /= len(first_batch(trial.problem, self.x))
-        shared = self.free and self._deserves_workers(seconds)
+        shared = self.free and not self._cut_short and self._deserves_workers(seconds)
         if shared or self.staging.finite:
             if not (shared or (seconds >= COSTLY and not self.inline)):
                 self._stay_here()
             return self._finish(self._on_workers(trial, timed))
         following = self.x[len(trial.solutions) :][:1]
-        for answer in timed:
-            refuse_failure(answer, getattr(trial.problem.model, "skip", False))
         rows = [row for answer in timed for row in rows_of(trial.problem, following, answer)]
         return self._on_islands(trial, seconds, Log.of(rows, *self._shape(trial)))
 
@@ -115,7 +115,13 @@ class Launch:
             return []
         if isinstance(trial.problem.model, Isolated) or self.staging.finite:
             return []
-        return [Caller(trial.problem, None).call(following)]
+        try:
+            answer = Caller(trial.problem, None).call(following)
+            refuse_failure(answer, getattr(trial.problem.model, "skip", False))
+        except (KeyboardInterrupt, ObjectiveError) as error:
+            self._cut_short = error
+            return []
+        return [answer]
 
     def _deserves_workers(self, seconds: float) -> bool:
         """On `inline` a program may count on its function's side effects, so those keep it here."""
@@ -170,6 +176,11 @@ class Launch:
                 reference._replace(repeats=0) if reference and not check.shipment else reference
             )
             coordinator.plan = replace(coordinator.plan, reference=reference)
+        if self._cut_short:  # The trial's values are a result all the same.
+            if isinstance(self._cut_short, ObjectiveError):
+                monitor.coordinator.fail(self._cut_short)
+            monitor.stop("interrupted")
+            return monitor, inline.run(monitor)
         return monitor, search_on_islands(monitor, self.shipment)
 
     def _on_workers(
