@@ -105,16 +105,16 @@ class Staging:
         opening: Opening,
         workers: int,
         guess: bool = False,
-        recorded: bool = False,
+        by_hand: bool = False,
     ) -> Stage:
-        """A `guess` leaves nothing in the folder."""
+        """A `guess` leaves nothing in the folder. In a search `by_hand`, the user is the worker."""
         width = planning.width_of(self.settings, workers)
         settings = planning.fill_defaults(self.settings, problem, width)
         stated = self.settings.workers != "auto" and self.settings.workers
         lag = planning.lag_of(settings)
         whole = count_points(problem) < inf
-        distinct = self.finite or bool(width) or (whole and bool(stated or lag))
-        recorded = recorded or (self.folder is not None and not guess)
+        distinct = self.finite or bool(width or (by_hand and lag) or (whole and (stated or lag)))
+        recorded = by_hand or (self.folder is not None and not guess)
         plan = self._plan(settings, problem, opening, Sharing(width, distinct, lag), recorded)
         plan = replace(plan, recording=Recording(settings.log is not False))
         warm_up(plan, range(plan.islands))

@@ -91,6 +91,8 @@ class Dispatcher:
                 share = ceil(room / len(self.desks)) if self.plan.streams else room
                 for claim, x in desk.hand_out(int(min(share, desk.ready))):
                     taken |= self._issue(desk, claim, x)
+                if state.queue and not desk.ready:
+                    state.queue.pop(0)
                 self._go_on()
             elif not insist or self.spent:
                 break
@@ -201,10 +203,7 @@ class Dispatcher:
         if self.plan.streams:
             ready = (desk for desk in self.desks if desk.ready)
             return min(ready, key=lambda desk: desk.state.handed, default=None)
-        queue = self.state.queue
-        while queue and not self.desks[queue[0]].ready:
-            queue.pop(0)
-        return self.desks[queue[0]] if queue else None
+        return self.desks[self.state.queue[0]] if self.state.queue else None
 
     def _issue(self, desk: Desk, claim: Claim, x: Vector) -> dict[int, Vector]:
         """A ticket for the point, unless it has been tried."""
@@ -244,7 +243,7 @@ class Dispatcher:
 
     def _give_up_waiting(self) -> bool:
         for desk in self.desks:
-            if 0 < desk.state.missing <= desk.state.overtaken:
+            if 0 < desk.state.missing <= desk.state.overtaken and not desk.group.finished:
                 desk.state.missing = 0
                 self._iterate(desk)
                 return True

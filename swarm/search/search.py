@@ -67,7 +67,9 @@ class Search:
             raise InputError(
                 f"constraints is the number of values that you will tell; got {constraints!r}"
             )
-        chosen = read_settings({**settings, "workers": workers, "engine": "inline"})
+        chosen = read_settings(
+            {"max_lag": None, **settings, "workers": workers, "engine": "inline"}
+        )
         planning.check_names(chosen)
         request = Request(
             told_by_the_user,
@@ -82,7 +84,7 @@ class Search:
             staging.learn(known)
         problem = with_objectives(staging.problem, request, staging.problem.objectives)
         nothing = Opening(Solutions.empty(problem.variables, problem.objectives))
-        monitor, dispatcher = staging.on_workers(problem, nothing, int(workers), recorded=True)
+        monitor, dispatcher = staging.on_workers(problem, nothing, int(workers), by_hand=True)
         storage = Storage(monitor.coordinator, monitor.settings, request, time())
         self._begin(dispatcher, storage, saves_itself=out is not None)
         if out is not None:
@@ -161,7 +163,7 @@ class Search:
                 f"{os.fspath(path)!r} has {log.f.shape[1]} objective(s), and this search has "
                 f"{problem.objectives}"
             )
-        return self._tell(log[~blank])
+        return self._tell(log[~blank], resent=True)
 
     def result(self) -> Result:
         """What has been found so far. Raises RunError while no point has a value."""
@@ -188,9 +190,9 @@ class Search:
         self._storage, self._saves_itself = storage, saves_itself
         self._asked_at: dict[int, float] = {}
 
-    def _tell(self, log: Log) -> int:
+    def _tell(self, log: Log, resent: bool = False) -> int:
         dispatcher, now = self._dispatcher, time()
-        told = matched(log, dispatcher)
+        told = matched(log, dispatcher, resent)
         for ticket, row in told:
             asked = self._asked_at.pop(-1 if ticket is None else ticket, None)
             start, duration = (asked or now) - self._storage.began, now - (asked or np.nan)

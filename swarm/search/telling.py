@@ -15,8 +15,11 @@ ROUNDED = 1e-5
 """A point that is told this near to one that was asked, as a share of each range, is that one."""
 
 
-def matched(log: Log, dispatcher: Dispatcher) -> list[tuple[int | None, Row]]:
-    """Each new row with its ticket, if it has one. All are checked before any is taken."""
+def matched(log: Log, dispatcher: Dispatcher, resent: bool) -> list[tuple[int | None, Row]]:
+    """Each new row with its ticket, if it has one. All are checked before any is taken.
+
+    Rows that may be `resent` count as old if an earlier one is nearer than any that is out.
+    """
     problem, pending = dispatcher.plan.problem, dispatcher.pending
     reach, exact = ROUNDED * (problem.high - problem.low), {key(x): n for n, x in pending.items()}
     told: list[tuple[int | None, Row]] = []
@@ -24,16 +27,23 @@ def matched(log: Log, dispatcher: Dispatcher) -> list[tuple[int | None, Row]]:
     for n, row in enumerate(log):
         if (ticket := exact.get(key(row.x))) not in pending:
             earlier = earlier or Log.join(dispatcher.coordinator.log)
-            if _was_told(row, reach, earlier) or _was_told(row, 0 * reach, log[:n]):
+            near = {each: gap for each, x in pending.items() if (gap := _gap(row.x, x, reach)) <= 1}
+            ticket = min(near, key=near.__getitem__, default=None)
+            closest = 1.0 if ticket is None else near[ticket] * resent
+            if _was_told(row, closest * reach, earlier) or _was_told(
+                row, 0 * reach, log[: n * (ticket is None)]
+            ):
                 continue
-            near = (each for each, x in pending.items() if (abs(x - row.x) <= reach).all())
-            ticket = min(near, key=lambda each: abs(pending[each] - row.x).sum(), default=None)
         if ticket is None:
             _check_point(row.x, problem)
         else:
             del pending[ticket]
         told.append((ticket, row))
     return told
+
+
+def _gap(one: Vector, other: Vector, reach: Vector) -> float:
+    return float((abs(one - other) / np.maximum(reach, 1e-300)).max())
 
 
 def _was_told(row: Row, reach: Vector, log: Log) -> bool:

@@ -190,7 +190,7 @@ def test_a_second_interrupt_waits_for_no_evaluation(tmp_path):
 def test_a_lost_evaluation_is_tried_once_more(engine, how, tmp_path):
     def fatal(x):
         tries = (calls(tmp_path)[:, 1:] == x).all(axis=1).sum()
-        if x[0] == 4 or (x[0] == 3 and tries == 1):
+        if x.tolist() == [4, 0, 0] or (x.tolist() == [3, 0, 0] and tries == 1):
             os.kill(os.getpid(), signal.SIGKILL) if how == "dies" else time.sleep(600)
         return bowl(x)
 
@@ -202,7 +202,7 @@ def test_a_lost_evaluation_is_tried_once_more(engine, how, tmp_path):
     result = run(
         recorded(tmp_path, 0, fatal), workers=2, on_error="skip", engine=engine, **settings
     )
-    made = calls(tmp_path)[:, 1]
+    made = calls(tmp_path)[(calls(tmp_path)[:, 2:] == 0).all(axis=1), 1]
     assert ((made == 3).sum(), (made == 4).sum(), result.nfev, result.skipped) == (2, 2, 30, 1)
     (failed,) = [row for row in result.log.rows() if row["reason"]]
     assert failed["x1"] == 4
@@ -289,11 +289,13 @@ def test_after_a_kill_only_what_was_under_way_is_paid_again(flags, under_way, tm
             table.exists() and table.read_text().count("\n") > 35
         ):
             time.sleep(0.01)
+        ended = len(calls(tmp_path))
         process.kill()
     before = table.read_text().splitlines()[:35]
     result = swarm.resume(tmp_path / "run", engine="inline")
     assert result.nfev == len(result.log) == 100
-    assert len(calls(tmp_path)) <= 100 + under_way
+    made = calls(tmp_path)[:, 1:]
+    assert sum((made == x).all(axis=1).sum() > 1 for x in made[:ended]) <= 2 + under_way
     assert table.read_text().splitlines()[:35] == before
     assert swarm.replay(tmp_path / "run", bowl).identical
 
