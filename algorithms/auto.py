@@ -27,6 +27,8 @@ SEARCHES: dict[str, Callable[[Context], Search]] = {
     "bfgs": bfgs.Bfgs,
 }
 FRONT_TEAM = ["nsga3", "nsga3-de", "nsga3", "nsga3"]
+VARIATION = {"mutation_eta": 5}
+"""With workers, generations are few, so mutations are longer than those of `nsga3`."""
 
 
 class Options(nsga3.FrontOptions):
@@ -73,7 +75,7 @@ def _stream(
         roaming = [partial(bfgs.Bfgs, roaming=True)] * (len(names[1:]) - len(helpers))
         return Team([*helpers, *roaming], context, rng)
     size = options.front or _front_size(context.objectives)
-    inner = nsga3.build(by_tournament, context, nsga3.CrossingOptions.parse({"front": size}), rng)
+    inner = nsga3.build(by_tournament, context, nsga3.CrossingOptions.parse({"front": size, **VARIATION}), rng)
     breeds = {"nsga3": by_tournament, "nsga3-de": nsga3.differed}
     return Breeder(inner, [breeds[name] for name in names], context)
 

@@ -21,6 +21,8 @@ FADING = 0.8
 LEAST_CLAIM = 0.05
 GENERATION = 0.5
 """Of the workers: the fewest values from which the strategy learns."""
+MATES = 8
+"""The fewest parents. Beyond those only the front breeds, however many are kept."""
 
 
 @dataclass(slots=True, eq=False)
@@ -221,6 +223,7 @@ class Breeder(_InRounds):
         state, inner = self.state, self._inner
         while len(state.young) < count:
             chance, parents = inner.state.chance, self._selected().state.parents.members
+            parents = parents[: max(inner.state.front, MATES)]
             breed = self._breeds[state.litters % len(self._breeds)]
             state.litters += 1
             litter = (

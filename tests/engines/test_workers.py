@@ -206,7 +206,7 @@ def test_a_lost_evaluation_is_tried_once_more(engine, how, tmp_path):
     assert ((made == 3).sum(), (made == 4).sum(), result.nfev, result.skipped) == (2, 2, 30, 1)
     (failed,) = [row for row in result.log.rows() if row["reason"]]
     assert failed["x1"] == 4
-    assert ("twice" if how == "dies" else "timed out") in failed["reason"]
+    assert ("two tries" if how == "dies" else "timed out") in failed["reason"]
 
 
 def test_workers_are_checked_against_the_caller(monkeypatch):

@@ -175,7 +175,7 @@ class Pool:
             self._waiting.extendleft(reversed(tasks))
             return []
         self._waiting.extendleft(reversed(list(tasks)[1:]))
-        error = ObjectiveError(f"the worker {death.cause}, twice", fatal.x[0].tolist())
+        error = ObjectiveError(f"in two tries the worker {death.cause}", fatal.x[0].tolist())
         return [Answer(fatal.number, None, error, perf_counter() - self._since[worker])]
 
     def _fit_memory(self, worker: int) -> None:
