@@ -75,7 +75,9 @@ def _stream(
         roaming = [partial(bfgs.Bfgs, roaming=True)] * (len(names[1:]) - len(helpers))
         return Team([*helpers, *roaming], context, rng)
     size = options.front or _front_size(context.objectives)
-    inner = nsga3.build(by_tournament, context, nsga3.CrossingOptions.parse({"front": size, **VARIATION}), rng)
+    inner = nsga3.build(
+        by_tournament, context, nsga3.CrossingOptions.parse({"front": size, **VARIATION}), rng
+    )
     breeds = {"nsga3": by_tournament, "nsga3-de": nsga3.differed}
     return Breeder(inner, [breeds[name] for name in names], context)
 

@@ -33,6 +33,21 @@ def write(kind: str, problem: str, suffix: str) -> None:
     scrub(path)
 
 
+def write_on_workers(suffix: str) -> None:
+    """A run that is stopped, and a search with points out."""
+    for kind, problem in (("one", "rastrigin"), ("several", "zdt1")):
+        path = FIXTURES / f"workers-{kind}-{suffix}"
+        settings = {"variables": 3, "evaluations": 60, "seed": 1, "engine": "inline", "workers": 4}
+        swarm.minimize(problem, callback=lambda now: now.nfev > 30, out=path, **settings)
+        scrub(path)
+    search = swarm.Search([(-5, 5)] * 2, workers=4, evaluations=40, seed=1)
+    for _ in range(5):
+        x = search.ask(4)[1:]
+        search.tell(x, (x**2).sum(axis=1))
+    search.save(path := FIXTURES / f"search-{suffix}")
+    scrub(path)
+
+
 def write_service(suffix: str) -> None:
     settings = {
         "problem": "poloni",
@@ -61,4 +76,6 @@ def scrub(path: Path) -> None:
 if __name__ == "__main__":
     write("one", "rastrigin", sys.argv[1])
     write("several", "zdt1", sys.argv[1])
-    write_service(sys.argv[1])
+    write_on_workers(sys.argv[1])
+    if len(sys.argv) > 2:  # Its format has a version of its own.
+        write_service(sys.argv[2])

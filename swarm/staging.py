@@ -10,10 +10,10 @@ from swarm.base.errors import Failures, InputError
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.dispatcher import Dispatcher
+from swarm.core.dispatch.dispatcher import Dispatcher
+from swarm.core.dispatch.spares import count_points
 from swarm.core.plan import Opening, Plan, Recording, Sharing
 from swarm.core.settings import Settings
-from swarm.core.spares import count_points
 from swarm.engines.monitor import Callback, Monitor, Watch
 from swarm.engines.warmup import warm_up
 from swarm.engines.workers.loop import Stage

@@ -16,7 +16,7 @@ from swarm.base.errors import InputError, unknown
 from swarm.core import planning, trace
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.dispatcher import restored
+from swarm.core.dispatch.dispatcher import restored
 from swarm.core.extension import LIMITS, extended
 from swarm.core.plan import Plan
 from swarm.core.result import Result

@@ -13,7 +13,7 @@ from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
-from swarm.core.dispatcher import Dispatcher
+from swarm.core.dispatch.dispatcher import Dispatcher
 from swarm.core.plan import Opening
 from swarm.core.result import Result
 from swarm.core.result_building import ending_of, result_of, why_nothing

@@ -9,7 +9,7 @@ from swarm.base.errors import InputError
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.dispatcher import Dispatcher, restored
+from swarm.core.dispatch.dispatcher import Dispatcher, restored
 from swarm.core.result import Result
 from swarm.core.settings import Settings
 from swarm.evaluation.declaration import declare

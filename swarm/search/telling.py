@@ -6,7 +6,7 @@ import numpy as np
 
 from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError
-from swarm.core.dispatcher import Dispatcher
+from swarm.core.dispatch.dispatcher import Dispatcher
 from swarm.evaluation.functions import real_numbers
 from swarm.evaluation.log import Log, Row, key
 from swarm.problems.problem import Problem

@@ -160,7 +160,8 @@ class Admission:
             known = {"islands": islands, "topology": topology}
             return settings.model_copy(update=known), None
         problem = try_out(Caller(problem, None), request, problem.low[None]).problem
-        settings = planning.fill_defaults(settings, problem)
+        workers = settings.workers if isinstance(settings.workers, int) else 0
+        settings = planning.fill_defaults(settings, problem, planning.width_of(settings, workers))
         return settings, planning.make_plan(settings, problem)
 
 

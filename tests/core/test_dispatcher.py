@@ -10,7 +10,7 @@ from swarm import algorithms
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
 from swarm.core.coordinator import Coordinator
-from swarm.core.dispatcher import Dispatcher, restored
+from swarm.core.dispatch.dispatcher import Dispatcher, restored
 from swarm.core.plan import Sharing
 from swarm.core.result_building import ending_of, result_of
 from swarm.core.settings import Settings

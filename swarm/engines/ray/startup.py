@@ -21,11 +21,10 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from ray._private import ray_constants, worker
+from ray._private import ray_constants, services, worker
 
 from swarm.base.errors import InputError, RunError
 from swarm.base.processes import guarded, private_folder
-from swarm.evaluation.shipping.surroundings import borrowed
 
 _LONGEST_FOLDER = 36
 """Ray adds about 70 characters to it, and the path of a Unix socket holds 107."""
@@ -55,9 +54,16 @@ class Connection:
 def _start(folder: Path) -> None:
     # With this file in its home, Ray takes the machine for known and asks no metadata address.
     (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+    # Only Ray's processes get that home: the user's function may be running on another thread.
+    home, start = (
+        {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()},
+        services.start_ray_process,
+    )
+
+    def start_at_home(*arguments: Any, env_updates: Any = None, **options: Any) -> Any:
+        return start(*arguments, **options, env_updates={**(env_updates or {}), **home})  # type: ignore[misc]
+
     environment = {
-        "HOME": str(folder),
-        "PYTHONUSERBASE": site.getuserbase(),
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
         "RAY_USAGE_STATS_ENABLED": "0",
@@ -66,7 +72,7 @@ def _start(folder: Path) -> None:
     _forget_token()
     try:
         with (
-            borrowed,
+            _patched(vars(services), {"start_ray_process": start_at_home}),
             _patched(os.environ, environment),
             _patched(vars(ray_constants), {"ENABLE_RAY_CLUSTER": False}),
         ):
@@ -98,7 +104,7 @@ def _init(address: str, **options: Any) -> None:
     terminate = signal.getsignal(signal.SIGTERM)
     try:
         with (
-            warnings.catch_warnings(action="ignore"),
+            _quiet(),
             _patched(vars(ray_constants), {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": False}),
         ):
             quiet: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
@@ -106,6 +112,18 @@ def _init(address: str, **options: Any) -> None:
     finally:  # Ray takes the signal over.
         if terminate is not None and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGTERM, terminate)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Hide Ray's warnings, and no others: `catch_warnings` would reach into other threads."""
+    warnings.filterwarnings("ignore", module=rf"ray\b|{__name__}")
+    ours = warnings.filters[0]
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            warnings.filters.remove(ours)  # type: ignore[attr-defined]
 
 
 def _on_a_lasting_thread(call: Callable[[], object]) -> None:

@@ -12,7 +12,7 @@ from swarm.base.arrays import Vector
 from swarm.base.errors import MismatchError, ObjectiveError, RunError
 from swarm.base.signals import STOPS, handling
 from swarm.core.checkpoint import Checkpoint
-from swarm.core.dispatcher import Dispatcher
+from swarm.core.dispatch.dispatcher import Dispatcher
 from swarm.core.update import REFRESH
 from swarm.engines.monitor import Monitor
 from swarm.engines.recorder import SLOW

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from swarm.core.coordinator import Coordinator
-from swarm.core.dispatcher import Dispatcher
+from swarm.core.dispatch.dispatcher import Dispatcher
 from swarm.engines.replay import Divergence
 from swarm.evaluation.log import Row
 from swarm.evaluation.trial import rows_of

@@ -41,8 +41,6 @@ _OF_THE_MACHINE = (
 """Likewise, of those that do not travel to another machine."""
 _SEARCH_PATHS = ("PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
 
-borrowed = threading.RLock()
-"""Held while this package has changed the environment for a purpose of its own."""
 _ever_set = set(os.environ)
 
 
@@ -60,8 +58,7 @@ class Surroundings:
 
     @staticmethod
     def here() -> "Surroundings":
-        with borrowed:
-            environment = dict(os.environ)
+        environment = dict(os.environ)
         _ever_set.update(environment)
         removed = _ever_set.difference(environment)
         path = [str(Path(entry).absolute()) for entry in sys.path]

@@ -14,10 +14,10 @@ import numpy as np
 from swarm.base.arrays import Vector
 from swarm.base.streams import stream
 from swarm.core.coordinator import Coordinator
-from swarm.core.desk import Claim, Desk
+from swarm.core.dispatch.desk import Claim, Desk
+from swarm.core.dispatch.spares import count_points, untried
 from swarm.core.packing import pack, revive, unpack
 from swarm.core.selection import best_of
-from swarm.core.spares import count_points, untried
 from swarm.evaluation.failures import count
 from swarm.evaluation.log import NO_VALUE, Log, Row, key
 from swarm.problems.solutions import Solutions

@@ -1,0 +1,1 @@
+"""Islands that hand their points out, and take the values in as they come."""
