@@ -195,11 +195,27 @@ def test_a_failed_run_goes_on_once_the_function_is_mended(tmp_path, assert_ident
     assert_identical(swarm.resume(tmp_path, bowl), swarm.minimize(bowl, **settings))
 
 
-@pytest.mark.parametrize("fixture", ["stopped-one-v1", "stopped-several-v1"])
-def test_version_1_checkpoints_of_every_algorithm_resume(fixture, tmp_path):
+@pytest.mark.parametrize(
+    "fixture", [f"stopped-{kind}-v{n}" for kind in ("one", "several") for n in (1, 2)]
+)
+def test_stored_checkpoints_of_every_algorithm_resume(fixture, tmp_path):
     folder = shutil.copytree(FIXTURES / fixture, tmp_path / "run")
     before = RunFolder.open(folder).result()
     result = swarm.resume(folder)
     assert (before["iterations"], result.iterations) == (3, 6)
     assert np.min(result.fun) <= np.min(before["fun"])
     assert result.traffic.messages > before["traffic"]["messages"]
+
+
+@pytest.mark.parametrize("fixture", ["workers-one-v2", "workers-several-v2"])
+def test_a_stored_run_on_workers_resumes(fixture, tmp_path):
+    folder = shutil.copytree(FIXTURES / fixture, tmp_path / "run")
+    before, _ = RunFolder.open(folder).log()
+    result = swarm.resume(folder, workers=0)
+    assert 30 < len(before) < result.nfev == len(result.log) == 60
+    np.testing.assert_array_equal(result.log.f[: len(before)], before.f)
+
+
+def test_a_stored_search_goes_on():
+    search = swarm.Search.load(FIXTURES / "search-v2")
+    assert (search.result().nfev, len(search.pending), len(search.ask(99))) == (15, 5, 20)

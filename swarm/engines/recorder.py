@@ -18,6 +18,8 @@ SLOW = 1e-4
 """Seconds from which a call is timed by itself."""
 COSTLY = 2e-3
 """Seconds from which a call is worth another process, a row on disk at once, and never a repeat."""
+LONGEST_HOLD = 0.2
+"""Seconds of cheaper calls after which their rows are written."""
 
 Sink = Callable[[Log, bool], None]
 """Takes rows, and whether they were too costly to be kept waiting."""
@@ -34,6 +36,7 @@ class Recorder:
     def __init__(self, plan: Plan, sink: Sink, clock: Callable[[], float]) -> None:
         self._plan, self._sink, self._clock = plan, sink, clock
         self._model, self._seconds = plan.problem.model, plan.recording.seconds
+        self._held = 0.0
         self._memory = {key(row.x): row for row in plan.memory or ()}
         self._paid = {key(row.x): row for row in plan.paid or ()}
         reference = plan.reference
@@ -102,7 +105,9 @@ class Recorder:
         for row in log if self._seconds >= COSTLY else ():
             self._remember(row)
         if self._plan.recording.logged and len(log):
-            self._sink(log, self._seconds * len(log) >= COSTLY)
+            self._held += self._seconds * len(log)
+            self._sink(log, urgent := self._seconds >= COSTLY or self._held >= LONGEST_HOLD)
+            self._held *= not urgent
 
     def _remember(self, row: Row) -> None:
         if row.duration >= COSTLY:
