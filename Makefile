@@ -11,7 +11,9 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIN
 demo: $(VENV)/.run
 	$(BIN)/swarm run cec2008-rastrigin --variables 100 --algorithm pso --islands 8 --topology hypercube --iterations 5000
 
+# Many tests start a Python, which would compile the sources anew if PYTHONDONTWRITEBYTECODE is set.
 test: $(VENV)/.test
+	$(BIN)/python -m compileall -q swarm algorithms problems topologies
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.lint layers

@@ -156,8 +156,10 @@ class Staging:
         return planning.make_plan(settings, problem, opening, recorded, sharing)
 
     def _known(self, problem: Problem) -> Solutions | None:
+        """Sorted, since a log's order depends on timing, and a seed must fix the search."""
         if not (log := self.known):
             return None
+        log = log[np.lexsort(log.x.T)]
         return problem.minimised(log.x, log.f.copy(), log.violation[:, None])[0]
 
     def _begin(self, plan: Plan, start: Checkpoint, settings: Settings, log: Log) -> Monitor:

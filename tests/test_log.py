@@ -73,7 +73,7 @@ def test_a_costly_function_on_its_islands_is_never_called_twice(assert_identical
 
 
 @pytest.mark.parametrize("form", ["folder", "table", "log", "result"])
-def test_known_points_inform_the_search_and_cost_nothing(form, how, tmp_path):
+def test_known_points_may_be_the_answer_and_cost_nothing(form, how, tmp_path):
     first = run(lambda x: -bowl(x), maximize=True, out=tmp_path, **how)
     known = {
         "folder": tmp_path,
@@ -93,7 +93,20 @@ def test_known_points_inform_the_search_and_cost_nothing(form, how, tmp_path):
     assert second.nfev == 40
     assert not set(seen) & set(map(tuple, first.log.x))
     assert second.fun >= first.fun
-    assert np.median(second.log.f) > np.median(first.log.f[:40])
+
+
+def test_known_points_lead_the_search_to_a_narrow_well(how):
+    def well(x):
+        return min(bowl(x) + 1, 1e4 * bowl(x + 4))
+
+    hint = run(well, x0=[-3.002, -3.003], evaluations=1, islands=1).log
+    assert run(well, evaluations=200).fun >= 1
+    assert run(well, known=hint, evaluations=200, **how).fun < hint.f.min() / 10
+
+
+def test_the_order_of_known_points_makes_no_difference(assert_identical):
+    log = run().log
+    assert_identical(run(known=log), run(known=log[::-1]))
 
 
 @pytest.mark.parametrize(

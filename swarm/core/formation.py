@@ -1,7 +1,7 @@
 """Islands that take an iteration together, so that its fixed cost is paid once for them all.
 
 Each ends up exactly where it would have alone. That needs a model whose rows are independent and
-which never stops halfway, so only formulas qualify.
+which never stops halfway, so only formulas qualify, and only in runs that keep no log.
 """
 
 from collections import defaultdict

@@ -19,7 +19,7 @@ ROUGH = Problem(
 
 def run(problem="cec2008-rastrigin", **settings):
     usual = {"algorithm": "pso", "islands": 6, "population": 7, "engine": "inline", "seed": 1}
-    return swarm.minimize(problem, **usual | settings)
+    return swarm.minimize(problem, log=False, **usual | settings)
 
 
 @pytest.mark.parametrize(

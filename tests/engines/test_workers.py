@@ -52,7 +52,16 @@ def two_cpus(monkeypatch):
 
 @ENGINES
 def test_workers_share_the_budget_and_repeat_only_the_check(engine, tmp_path):
-    result = run(recorded(tmp_path, 0.01), workers=3, evaluations=90, engine=engine)
+    def once_all_have_come(x):
+        for _ in range(1000):  # Or the two that start first could do all the work.
+            if len(made := calls(tmp_path)) < 20 or len(set(made[:, 0])) > 3:
+                break
+            time.sleep(0.05)
+        return bowl(x)
+
+    result = run(
+        recorded(tmp_path, 0.01, once_all_have_come), workers=3, evaluations=90, engine=engine
+    )
     made = calls(tmp_path)
     assert len(made) == len(result.log) == result.nfev == 90
     assert len(np.unique(made[:, 1:], axis=0)) == 89
