@@ -1,4 +1,5 @@
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -13,6 +14,14 @@ QUIET_BROWSER = [
     "--no-first-run",
     "--enable-unsafe-swiftshader",
 ]
+
+
+def pytest_collection_finish():
+    """A package travels with its loaded submodules, so each worker would import every test file."""
+    for name, module in list(sys.modules.items()):
+        package, _, last = name.rpartition(".")
+        if name.startswith("tests.") and getattr(sys.modules.get(package), last, None) is module:
+            delattr(sys.modules[package], last)
 
 
 @pytest.fixture(scope="session", autouse=True)
