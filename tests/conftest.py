@@ -41,6 +41,13 @@ def browser():
 
 
 @pytest.fixture
+def never_costly(monkeypatch):
+    """On a busy machine a cheap call may seem costly, and its repeats would then not be made."""
+    for module in ("swarm.engines.recorder", "swarm.execution", "swarm.launch"):
+        monkeypatch.setattr(f"{module}.COSTLY", np.inf)
+
+
+@pytest.fixture
 def plan_for():
     """Makes the plan of a run on a catalogue problem, for tests that drive the core themselves."""
     from swarm.core import planning

@@ -38,6 +38,7 @@ def test_finds_the_minimum_in_silence(capfd, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("vectorized", [False, True])
 @pytest.mark.parametrize("evaluations", [4, 5, 127, 128, 1001])
+@pytest.mark.usefixtures("never_costly")
 def test_the_evaluation_budget_is_exact(evaluations, vectorized):
     seen = []
 

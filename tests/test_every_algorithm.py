@@ -27,6 +27,7 @@ def run(name, function=None, **settings):
 
 
 @EVERY
+@pytest.mark.usefixtures("never_costly")
 def test_only_whole_values_are_seen_and_constraints_hold(name, assert_balanced):
     seen = []
     result = run(
@@ -42,7 +43,7 @@ def test_only_whole_values_are_seen_and_constraints_hold(name, assert_balanced):
     assert set(x[:, 1]) == {0, 1}
     assert -2 <= x[:, 2].min() <= x[:, 2].max() <= 7
     assert (result.x[..., 0] >= 2).all()
-    assert len(np.vstack(seen)) <= result.nfev == len(result.log) == 1301
+    assert len(np.vstack(seen)) == result.nfev == len(result.log) == 1301
     assert set(map(tuple, np.vstack(seen))) == set(map(tuple, result.log.x))
     np.testing.assert_array_equal(
         np.ravel(function_for(name)(np.atleast_2d(result.x))), np.ravel(result.fun)
