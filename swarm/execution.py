@@ -15,7 +15,7 @@ from swarm.core.selection import best_of
 from swarm.engines import inline
 from swarm.engines.monitor import Monitor
 from swarm.engines.recorder import COSTLY
-from swarm.evaluation.log import Log
+from swarm.evaluation.log import Log, solutions_of
 from swarm.evaluation.shipping.shipment import Shipment
 from swarm.problems.solutions import Solutions
 from swarm.records.folder import RunFolder
@@ -51,7 +51,7 @@ def with_log(plan: Plan, known: Checkpoint, log: Log, certain: bool = False) -> 
         known.scores[island] = score._replace(
             nfev=len(rows), skipped=int(np.isnan(rows.violation).sum())
         )
-    found, _ = plan.problem.minimised(log.x, log.f.copy(), log.violation[:, None])
+    found = solutions_of(log, plan.problem)
     known.best, known.exact = best_of([known.best, found]), False
     for each in (known.timeline, known.total):
         each.add(Tally(max(known.total.iteration, 1), nfev=int(beyond.sum())))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarm.base.arrays import Vector
+from swarm.base.arrays import Matrix, Vector
 from swarm.base.errors import InputError, ObjectiveError
 from swarm.core import planning
 from swarm.core.checkpoint import Checkpoint
@@ -91,7 +91,7 @@ class Launch:
             if not (shared or (seconds >= COSTLY and not self.inline)):
                 self._stay_here()
             return self._finish(self._on_workers(trial, timed))
-        following = self.x[len(trial.solutions) :][:1]
+        following = self._following(trial.solutions)
         rows = [row for answer in timed for row in rows_of(trial.problem, following, answer)]
         return self._on_islands(trial, seconds, Log.of(rows, *self._shape(trial)))
 
@@ -111,7 +111,7 @@ class Launch:
         """A first call is often slow only once, so a second shows what the function costs."""
         batched = len(first_batch(trial.problem, self.x)) > 1
         doubtful = trial.answers and SLOW <= trial.answers[-1].seconds < relief.PATIENCE
-        if batched or not doubtful or not len(following := self.x[len(trial.solutions) :][:1]):
+        if batched or not doubtful or not len(following := self._following(trial.solutions)):
             return []
         if isinstance(trial.problem.model, Isolated) or self.staging.finite:
             return []
@@ -147,8 +147,12 @@ class Launch:
         self.shipment = None
         self.caller.without_shipment()
 
+    def _following(self, tried: Solutions) -> Matrix:
+        """The next of the trial's points, if there is one."""
+        return self.x[len(tried) :][:1]
+
     def _opening(self, tried: Solutions, repeat: int) -> Opening:
-        following = self.x[len(tried) :][:1]
+        following = self._following(tried)
         unused = sum(map(len, self.caller.unused))
         return Opening(tried, repeat, unused, following if self.own and len(following) else None)
 

@@ -18,7 +18,7 @@ from swarm.engines.monitor import Callback, Monitor, Watch
 from swarm.engines.warmup import warm_up
 from swarm.engines.workers.loop import Stage
 from swarm.evaluation.declaration import functions_of
-from swarm.evaluation.log import Log, key
+from swarm.evaluation.log import Log, key, solutions_of
 from swarm.evaluation.request import Request
 from swarm.evaluation.sources import sources
 from swarm.evaluation.trial import with_objectives
@@ -159,8 +159,7 @@ class Staging:
         """Sorted, since a log's order depends on timing, and a seed must fix the search."""
         if not (log := self.known):
             return None
-        log = log[np.lexsort(log.x.T)]
-        return problem.minimised(log.x, log.f.copy(), log.violation[:, None])[0]
+        return solutions_of(log[np.lexsort(log.x.T)], problem)
 
     def _begin(self, plan: Plan, start: Checkpoint, settings: Settings, log: Log) -> Monitor:
         start.notes += self.notes

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from swarm.base.arrays import Indices, Matrix, Vector
+from swarm.problems.problem import Problem
+from swarm.problems.solutions import Solutions
 
 NO_VALUE = "it gave no finite value"
 
@@ -103,6 +105,11 @@ class Log:
     def join(logs: Sequence["Log"]) -> "Log":
         *arrays, reasons = zip(*(each.parts() for each in logs), strict=True)
         return Log(*map(np.concatenate, arrays), [each for part in reasons for each in part])  # type: ignore[call-arg, arg-type]
+
+
+def solutions_of(log: Log, problem: Problem) -> Solutions:
+    """Its rows as the search sees them."""
+    return problem.minimised(log.x, log.f.copy(), log.violation[:, None])[0]
 
 
 def point_columns(variables: int, objectives: int) -> list[str]:
